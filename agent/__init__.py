@@ -1,0 +1,1 @@
+"""Internal: one vehicle's mind, and the shell that runs it as a process."""

@@ -1,0 +1,1 @@
+"""A fleet of vehicles divides observation tasks among itself, with no leader."""

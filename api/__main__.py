@@ -1,0 +1,3 @@
+from covey.coordinator.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Internal: running a fleet, recording it, and everything built on its results."""

@@ -1,0 +1,42 @@
+"""The `covey` command. Each subcommand is the function `command` in the module of its name."""
+
+import os
+import sys
+from importlib import import_module
+
+from covey.protocol.errors import InputError
+
+COMMANDS = {
+    "Run a fleet": ("plan", "run", "inject", "status"),
+    "Deploy": ("agent", "coordinator", "compose", "keys"),
+    "Scenarios": ("new", "examples", "check", "schema", "generate"),
+    "Results": ("report", "explain", "export", "recover"),
+    "Experiments": ("study", "campaign", "optimum"),
+}
+
+
+def _overview() -> None:
+    """A fleet of vehicles divides observation tasks among itself, with no leader. Try: covey plan toy"""
+
+
+def main() -> None:
+    # Thread pools for linear algebra cost start-up time in every agent, and nothing here uses them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import typer
+
+    if sys.argv[1:] == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"covey {version('covey')}")
+        return
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_overview)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    # Only the command that was asked for is imported, so that an agent starts quickly.
+    for name in [name for name in sys.argv[1:2] if name in panels] or panels:
+        app.command(name, rich_help_panel=panels[name])(import_module(f"{__name__}.{name}").command)
+    try:
+        app(prog_name="covey")
+    except InputError as error:
+        print(f"covey: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Internal: the shared language of tasks, agents, plans, messages and links."""

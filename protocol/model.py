@@ -1,0 +1,101 @@
+"""Agents and tasks as users describe them, and what an image earns."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+
+MAX_AGENTS = 1_000
+MAX_TASKS = 100_000
+MAX_TASK_SENSORS = 4
+MAX_AGENT_SENSORS = 32
+MAX_NAME = 100
+LARGEST = 1e12
+
+
+def _whole_number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), BeforeValidator(_whole_number_as_text)]
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(ge=1 / LARGEST, le=LARGEST)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+# JSON has no infinity, so "no limit" is stored as null.
+Limit = Annotated[float, Field(ge=0), PlainSerializer(lambda v: None if math.isinf(v) else v, when_used="json")]
+Position = tuple[Number, Number]
+
+
+class Spec(BaseModel):
+    """A part of a scenario: immutable, with no unknown key, and null meaning the default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_default(cls, given: Any) -> Any:
+        return {key: value for key, value in given.items() if value is not None} if isinstance(given, dict) else given
+
+
+class Agent(Spec):
+    """One vehicle."""
+
+    id: Name
+    position: Position
+    sensors: Annotated[tuple[Name, ...], Field(max_length=MAX_AGENT_SENSORS)]
+    speed: Positive = 1.0
+    horizon: Annotated[int, Field(ge=0, le=MAX_TASKS)] | None = None
+    travel_cost: Amount = 0.0
+    merge_cost: Amount = 0.0
+    split_cost: Amount = 0.0
+    resources: Limit = math.inf
+    home: Position | None = None
+    return_by: Limit = math.inf
+
+
+class Task(Spec):
+    """One observation, of one or more sensors."""
+
+    id: Name
+    position: Position
+    sensors: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_TASK_SENSORS)]
+    score: Amount
+    cost: Amount = 0.0
+    t_start: Number = 0.0
+    t_end: Limit = math.inf
+    duration: Amount = 0.0
+    t_corr: Limit = math.inf
+    decay: Amount = 0.0
+    partial: tuple[Fraction, ...] | None = None
+    radius: Amount = 0.0
+    gamma: Limit = math.inf
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.t_end < self.t_start:
+            raise ValueError(f"t_end ({self.t_end:g}) is before t_start ({self.t_start:g}): swap or correct them")
+        if self.partial and len(self.partial) != len(self.sensors) - 1:
+            raise ValueError(f"partial needs {len(self.sensors) - 1} value(s), one for each incomplete set of sensors")
+        return self
+
+    def alpha(self, images: int) -> float:
+        """The part of the score that is left when only `images` of the sensors are used (Eq 4)."""
+        needed = len(self.sensors)
+        if images >= needed:
+            return 1.0
+        return self.partial[images - 1] if self.partial else images / (2 * needed - images)
+
+    def nearness(self, offset: float) -> float:
+        """The part of the score that is left when the image is taken from `offset` away (Eq 5)."""
+        if math.isinf(self.gamma):
+            return 1.0 if offset <= self.radius + 1e-6 else 0.0
+        exponent = min(self.gamma * (offset - self.radius), 700.0)
+        return (1 + math.exp(-self.gamma * self.radius)) / (1 + math.exp(exponent))
+
+    def image_score(self, images: int, start: float, offset: float = 0.0) -> float:
+        """What one image earns, as one of `images` that belong together (Eq 3)."""
+        share = self.score * self.alpha(images) / images
+        if self.decay:
+            share *= math.exp(-self.decay * max(start - self.t_start, 0.0))
+        return share * self.nearness(offset) if offset else share

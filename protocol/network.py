@@ -1,0 +1,54 @@
+"""The network as a scenario describes it: who hears whom, how badly, and at which address."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from covey.protocol.model import Amount, Fraction, Limit, Name, Positive, Spec
+
+Topology = Literal["full", "line", "ring", "star", "grid", "random"]
+
+
+class Quality(Spec):
+    """How a link treats messages. Times are in seconds."""
+
+    loss: Fraction = 0.0
+    burst: Annotated[float, Field(ge=1, le=1e6)] = 1.0  # mean run of lost messages; 1 means independent losses
+    fade: Positive | None = None  # the distance at which half of the messages are lost
+    delay: Annotated[float, Field(ge=0, le=3600)] = 0.0
+    jitter: Annotated[float, Field(ge=0, le=3600)] = 0.0  # a further delay, uniform up to this
+    repeat: Fraction = 0.0
+    bandwidth: Positive | None = None  # bytes per second
+
+
+class Fault(Quality):
+    """A change to some links for a while. A key that it leaves at its default keeps the network's value."""
+
+    start: Amount = 0.0
+    end: Limit = math.inf
+    link: tuple[Name, Name] | None = None  # by default, every link
+    one_way: bool = False  # only messages from the first agent of `link` to the second
+    groups: tuple[tuple[Name, ...], ...] | None = None  # a partition: links between groups are cut
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.end < self.start:
+            raise ValueError("end is before start: swap or correct them")
+        if self.one_way and not self.link:
+            raise ValueError("one_way needs a link, such as link: [a1, a2]")
+        if self.link and self.groups:
+            raise ValueError("give link or groups, not both")
+        return self
+
+
+class Network(Quality):
+    """The graph is `edges`, else `range`, else `topology`."""
+
+    topology: Topology = "full"
+    diameter: Annotated[int, Field(ge=1)] | None = None  # of a random graph
+    edges: tuple[tuple[Name, Name], ...] | None = None
+    range: Positive | None = None
+    faults: tuple[Fault, ...] = ()
+    addresses: dict[Name, str] = Field(default_factory=dict)  # agent id to host:port
+    coordinator: str | None = None  # host:port

@@ -1,0 +1,1 @@
+"""Internal: reading, checking and generating scenarios."""
