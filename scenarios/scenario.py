@@ -8,6 +8,7 @@ from covey.protocol.brief import Settings
 from covey.protocol.events import Event
 from covey.protocol.model import MAX_AGENTS, MAX_TASKS, Agent, Name, Positive, Spec, Task
 from covey.protocol.network import Network
+from covey.scenarios.geo import Geo
 
 
 class Failures(Spec):
@@ -27,3 +28,4 @@ class Scenario(Spec):
     events: tuple[Event, ...] = ()
     failures: Failures = Field(default_factory=Failures)
     settings: Settings = Field(default_factory=Settings)
+    geo: Geo | None = None
