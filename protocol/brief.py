@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from covey.protocol.model import Agent, Amount, Positive, Spec, Task
+from covey.protocol.model import NUMERIC, Agent, Amount, Positive, Spec, Task
 from covey.protocol.network import Network
 
 Method = Literal["polish", "ccbba"]
@@ -15,10 +15,10 @@ class Settings(Spec):
     """How the fleet plans and flies. Durations are in seconds."""
 
     method: Method = "polish"
-    effort: Annotated[float, Field(ge=0, le=10_000)] = 1.0  # how long the polish searches, as a multiple of the default
+    effort: Annotated[float, Field(ge=0, le=10_000), NUMERIC] = 1.0  # the polish's search, as a multiple of the default
     deadline: Amount | None = None  # stop improving this long after the first bid
-    w_solo: Annotated[int, Field(ge=0, le=100)] = 1  # bids on a subtask whose mates are missing
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    w_solo: Annotated[int, Field(ge=0, le=100), NUMERIC] = 1  # bids on a subtask whose mates are missing
+    seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
     time_scale: Positive = 4.0  # mission time per second
     grace: Amount | None = None  # wait for missing agents at the start; by default it grows with the fleet
     timeout: Positive | None = None  # give up after this long without agreement; by default it grows with the fleet

@@ -1,9 +1,21 @@
 """Agents and tasks as users describe them, and what an image earns."""
 
 import math
+import re
+import unicodedata
+from numbers import Real
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 MAX_AGENTS = 1_000
 MAX_TASKS = 100_000
@@ -13,18 +25,45 @@ MAX_NAME = 100
 LARGEST = 1e12
 
 
-def _whole_number_as_text(value: Any) -> Any:
-    return str(value) if type(value) is int else value
+def _as_name(value: Any) -> Any:
+    """Numbers become text, and text that looks the same becomes the same."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    name = unicodedata.normalize("NFC", value).strip()
+    if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
+        raise ValueError(f"{name[:MAX_NAME]!r} has a line break or a control character: remove it")
+    return name
 
 
-Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), BeforeValidator(_whole_number_as_text)]
-Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
-Amount = Annotated[float, Field(ge=0, le=LARGEST)]
-Positive = Annotated[float, Field(ge=1 / LARGEST, le=LARGEST)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    return value
+
+
+def _split_sensors(value: Any) -> Any:
+    return [name for name in re.split("[+,;|]", value) if name.strip()] if isinstance(value, str) else value
+
+
+def _infinite_is_none(value: Any) -> Any:
+    return None if isinstance(value, float | str) and str(value).lower() in ("inf", ".inf", "infinity") else value
+
+
+NUMERIC = BeforeValidator(_no_boolean)  # pydantic would take true for 1
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), BeforeValidator(_as_name)]
+Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NUMERIC]
+Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMERIC]
+Positive = Annotated[float, Field(ge=1 / LARGEST, le=LARGEST), NUMERIC]
+Fraction = Annotated[float, Field(ge=0, le=1), NUMERIC]
 # JSON has no infinity, so "no limit" is stored as null.
-Limit = Annotated[float, Field(ge=0), PlainSerializer(lambda v: None if math.isinf(v) else v, when_used="json")]
+Limit = Annotated[
+    float, Field(ge=0), NUMERIC, PlainSerializer(lambda v: None if math.isinf(v) else v, when_used="json")
+]
 Position = tuple[Number, Number]
+Horizon = Annotated[Annotated[int, Field(ge=0, le=MAX_TASKS), NUMERIC] | None, BeforeValidator(_infinite_is_none)]
 
 
 class Spec(BaseModel):
@@ -43,9 +82,9 @@ class Agent(Spec):
 
     id: Name
     position: Position
-    sensors: Annotated[tuple[Name, ...], Field(max_length=MAX_AGENT_SENSORS)]
+    sensors: Annotated[tuple[Name, ...], Field(max_length=MAX_AGENT_SENSORS), BeforeValidator(_split_sensors)]
     speed: Positive = 1.0
-    horizon: Annotated[int, Field(ge=0, le=MAX_TASKS)] | None = None
+    horizon: Horizon = None
     travel_cost: Amount = 0.0
     merge_cost: Amount = 0.0
     split_cost: Amount = 0.0
@@ -59,7 +98,9 @@ class Task(Spec):
 
     id: Name
     position: Position
-    sensors: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_TASK_SENSORS)]
+    sensors: Annotated[
+        tuple[Name, ...], Field(min_length=1, max_length=MAX_TASK_SENSORS), BeforeValidator(_split_sensors)
+    ]
     score: Amount
     cost: Amount = 0.0
     t_start: Number = 0.0
@@ -70,6 +111,11 @@ class Task(Spec):
     partial: tuple[Fraction, ...] | None = None
     radius: Amount = 0.0
     gamma: Limit = math.inf
+
+    @field_validator("partial", mode="before")
+    @classmethod
+    def _one_value_for_all(cls, given: Any, info: ValidationInfo) -> Any:
+        return [given] * (len(info.data.get("sensors", ())) - 1) or None if isinstance(given, Real) else given
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from covey.protocol.model import Amount, Fraction, Limit, Name, Positive, Spec
+from covey.protocol.model import NUMERIC, Amount, Fraction, Limit, Name, Positive, Spec
 
 Topology = Literal["full", "line", "ring", "star", "grid", "random"]
 
@@ -14,10 +14,10 @@ class Quality(Spec):
     """How a link treats messages. Times are in seconds."""
 
     loss: Fraction = 0.0
-    burst: Annotated[float, Field(ge=1, le=1e6)] = 1.0  # mean run of lost messages; 1 means independent losses
+    burst: Annotated[float, Field(ge=1, le=1e6), NUMERIC] = 1.0  # mean run of lost messages; 1: independent losses
     fade: Positive | None = None  # the distance at which half of the messages are lost
-    delay: Annotated[float, Field(ge=0, le=3600)] = 0.0
-    jitter: Annotated[float, Field(ge=0, le=3600)] = 0.0  # a further delay, uniform up to this
+    delay: Annotated[float, Field(ge=0, le=3600), NUMERIC] = 0.0
+    jitter: Annotated[float, Field(ge=0, le=3600), NUMERIC] = 0.0  # a further delay, uniform up to this
     repeat: Fraction = 0.0
     bandwidth: Positive | None = None  # bytes per second
 
@@ -46,7 +46,7 @@ class Network(Quality):
     """The graph is `edges`, else `range`, else `topology`."""
 
     topology: Topology = "full"
-    diameter: Annotated[int, Field(ge=1)] | None = None  # of a random graph
+    diameter: Annotated[int, Field(ge=1), NUMERIC] | None = None  # of a random graph
     edges: tuple[tuple[Name, Name], ...] | None = None
     range: Positive | None = None
     faults: tuple[Fault, ...] = ()

@@ -1,14 +1,18 @@
 """A whole scenario, checked."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from covey.protocol.brief import Settings
-from covey.protocol.events import Event
+from covey.protocol.events import Event, NewTask
 from covey.protocol.model import MAX_AGENTS, MAX_TASKS, Agent, Name, Positive, Spec, Task
 from covey.protocol.network import Network
 from covey.scenarios.geo import Geo
+from covey.scenarios.references import check_references
+
+FORMAT = 1
+MAX_EVENTS = 100_000
 
 
 class Failures(Spec):
@@ -25,7 +29,18 @@ class Scenario(Spec):
     tasks: Annotated[tuple[Task, ...], Field(max_length=MAX_TASKS)] = ()
     minimal: bool = True
     network: Network = Field(default_factory=Network)
-    events: tuple[Event, ...] = ()
+    events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
     failures: Failures = Field(default_factory=Failures)
     settings: Settings = Field(default_factory=Settings)
-    geo: Geo | None = None
+    geo: Geo | None = None  # where the plane lies, if its places are real
+    remarks: tuple[str, ...] | None = None  # what was assumed or left out when its files were read
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_references(self.agents, self.tasks, self.network, self.events)
+        return self
+
+    @property
+    def all_tasks(self) -> tuple[Task, ...]:
+        """Those known from the start, then those that events bring."""
+        return (*self.tasks, *(event.task for event in self.events if isinstance(event, NewTask)))

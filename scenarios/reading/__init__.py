@@ -1,0 +1,1 @@
+"""Read YAML and JSON files as people save them, and say where they are wrong."""

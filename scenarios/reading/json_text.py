@@ -1,0 +1,109 @@
+"""Parse JSON, refusing duplicate keys. Lines are only looked for when something is wrong."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from covey.protocol.errors import InputError
+from covey.scenarios.reading.document import MAX_DEPTH, Document, Place, keep_spelling, plain
+
+TOKEN = r'"(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s,:{}\[\]"]+'
+
+
+class _DuplicateKeyError(Exception):
+    pass
+
+
+def parse_json(name: str, text: str) -> Document:
+    too_deep = InputError(f"{name}: the nesting is over the limit of {MAX_DEPTH} levels. Check the brackets.")
+    try:
+        data = json.loads(text, object_pairs_hook=_mapping, parse_float=_float, strict=False)
+    except json.JSONDecodeError as error:
+        where = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: not valid JSON: {_cause(error)}.") from None
+    except _DuplicateKeyError:
+        raise InputError(f"{name}, {_first_duplicate(text)}") from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise InputError(f"{name}: a number has thousands of digits. Shorten it.") from None
+    if _is_too_deep(data):
+        raise too_deep
+    return Document(name, data, partial(_line_of, text))
+
+
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        raise _DuplicateKeyError
+    return mapping
+
+
+def _float(text: str) -> float:
+    return keep_spelling(float(text), text)
+
+
+def _is_too_deep(data: Any) -> bool:
+    level = [data] if isinstance(data, dict | list) else []
+    for _ in range(MAX_DEPTH):
+        inner = (value.values() if isinstance(value, dict) else value for value in level)
+        level = [value for values in inner for value in values if type(value) in (dict, list)]
+    return bool(level)
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not rest.strip() or error.msg.startswith("Unterminated"):
+        return "it ends too early. Close its quotes and brackets, or copy the whole file again"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON has no comments. Remove this one, or use YAML"
+    if "trailing comma" in error.msg or (before.endswith(",") and rest[0] in "]}"):
+        return "a trailing comma after the last item. Remove it"
+    if rest[0] in "'\u2018\u2019\u201c\u201d":
+        return f'text needs straight double quotes. Replace {rest[0]} with "'
+    if error.msg == "Extra data":
+        return "more follows the end of the document. Keep one document to a file"
+    return f"{error.msg.lower()} before {rest[:20].splitlines()[0]!r}. Check the commas, quotes and brackets"
+
+
+def _places(text: str) -> Iterator[tuple[Place, int]]:
+    """Every key and list item, with its offset."""
+    path: list[str | int] = []  # in a list, the index of the last item; in a mapping, the last key
+    awaits_value = False
+    for token in re.finditer(TOKEN, text):
+        if token[0] in ("]", "}"):
+            path.pop()
+            continue
+        if path and isinstance(path[-1], int):
+            path[-1] += 1
+            yield tuple(path), token.start()
+        elif path and not awaits_value:
+            path[-1], awaits_value = json.loads(token[0], strict=False), True
+            yield tuple(path), token.start()
+            continue
+        awaits_value = False
+        if token[0] in ("[", "{"):
+            path.append(-1 if token[0] == "[" else "")
+
+
+def _line_at(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def _line_of(text: str, place: Place) -> int | None:
+    depth, found = 0, None
+    for candidate, offset in _places(text):
+        if len(candidate) <= depth or depth == len(place):
+            break
+        if candidate == place[: len(candidate)]:
+            depth, found = len(candidate), offset
+    return None if found is None else _line_at(text, found)
+
+
+def _first_duplicate(text: str) -> str:
+    seen: dict[Place, int] = {}
+    place, offset = next(found for found in _places(text) if seen.setdefault(*found) != found[1])
+    first = _line_at(text, seen[place])
+    return f"line {_line_at(text, offset)}: duplicate key {plain(place[-1])}, also on line {first}. Keep one."

@@ -1,0 +1,44 @@
+"""Let `ir` mean `IR`."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from covey.protocol.events import Event, NewTask, SensorFailure
+from covey.protocol.model import Agent, Task
+from covey.scenarios.reading.spelling import folded
+from covey.scenarios.scenario import Scenario
+
+Holder = TypeVar("Holder", Agent, Task)
+
+
+def respellings(agents: Iterable[Agent], tasks: Iterable[Task]) -> dict[str, str]:
+    """New spellings for the sensors that match nothing as they stand, but do in another case."""
+    carried = dict.fromkeys(sensor for agent in agents for sensor in agent.sensors)
+    wanted = dict.fromkeys(sensor for task in tasks for sensor in task.sensors)
+    matched = [sensor for sensor in carried if sensor in wanted]
+    usual = {folded(sensor): sensor for sensor in reversed([*matched, *carried])}
+    strays = [sensor for sensor in carried | wanted if (sensor in carried) != (sensor in wanted)]
+    return {sensor: usual[folded(sensor)] for sensor in strays if usual.get(folded(sensor), sensor) != sensor}
+
+
+def respelt(holder: Holder, changes: dict[str, str]) -> Holder:
+    if changes.keys().isdisjoint(holder.sensors):
+        return holder
+    return holder.model_copy(update={"sensors": tuple(changes.get(sensor, sensor) for sensor in holder.sensors)})
+
+
+def with_matching_sensors(scenario: Scenario) -> Scenario:
+    changes = respellings(scenario.agents, scenario.all_tasks)
+    fleet = {agent.id: respelt(agent, changes) for agent in scenario.agents}
+
+    def matched(event: Event) -> Event:
+        if isinstance(event, NewTask):
+            return event.model_copy(update={"task": respelt(event.task, changes)})
+        if isinstance(event, SensorFailure) and event.sensor not in (carried := fleet[event.agent].sensors):
+            sensor = next(sensor for sensor in carried if folded(sensor) == folded(event.sensor))
+            return event.model_copy(update={"sensor": sensor})
+        return event
+
+    tasks = tuple(respelt(task, changes) for task in scenario.tasks)
+    events = tuple(map(matched, scenario.events))
+    return scenario.model_copy(update={"agents": tuple(fleet.values()), "tasks": tasks, "events": events})

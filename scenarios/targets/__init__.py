@@ -1,0 +1,1 @@
+"""Tasks from CSV and GeoJSON files."""
