@@ -1,0 +1,54 @@
+"""The run as a whole."""
+
+import math
+from collections.abc import Iterator
+
+from covey.coordinator.explain.evidence import Evidence
+from covey.coordinator.explain.wording import counted, listed, number
+from covey.protocol.network import Fault, Quality
+
+REASONS = {
+    "done": "in full",
+    "partial": "in part",
+    "pending": "still open",
+    "cancelled": "cancelled",
+    "failure": "lost to a failure",
+    "wasted": "visited for nothing",
+    "no_sensor": "lacking a sensor",
+    "out_of_reach": "out of reach",
+    "no_room": "no room in a route",
+    "no_mate": "no mate",
+    "unprofitable": "not worth the cost",
+    "passed_over": "passed over",
+}
+
+
+def headline(evidence: Evidence) -> str:
+    found, tasks = evidence.audit, counted(len(evidence.course.tasks), "task")
+    verb = "done" if evidence.flown else "planned"
+    return f"{found.tasks_done:,} of {tasks} {verb}, {found.coalitions:,} in a coalition."
+
+
+def notes(evidence: Evidence) -> Iterator[str]:
+    found = evidence.audit
+    yield f"Utility {number(found.utility)}: a score of {number(found.score)} less costs of {number(found.cost)}."
+    if found.wasted_images and not evidence.running:
+        yield f"{counted(found.wasted_images, 'image')} earned nothing."
+    if found.duplicated:
+        yield f"More than one team completed {listed(found.duplicated)}."
+    network = evidence.result.scenario.network
+    if network.loss:
+        yield f"Links lose {number(100 * network.loss)}% of messages."
+    yield from map(_fault_text, network.faults)
+
+
+def _fault_text(fault: Fault) -> str:
+    span = f"From {number(fault.start)} s" + (f" to {number(fault.end)} s" if fault.end < math.inf else "")
+    if fault.groups:
+        return f"{span} the network is set to split: {' | '.join(listed(group) for group in fault.groups)}."
+    links = f"the link {(' to ' if fault.one_way else ' - ').join(fault.link)}" if fault.link else "every link"
+    changed = {
+        key: getattr(fault, key) for key, field in Quality.model_fields.items() if getattr(fault, key) != field.default
+    }
+    settings = ", ".join(f"{key} {number(value)}" for key, value in changed.items())
+    return f"{span} {links} is set to {settings or 'no change'}."

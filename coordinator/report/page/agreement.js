@@ -1,0 +1,59 @@
+// How agreement was reached: the utility that the agents expect, above the number of plans that they hold.
+
+const CHART_LEFT = 54, CHART_RIGHT = 16, CHART_BOTTOM = 22;
+
+class AgreementChart {
+  constructor(state, actions) {
+    Object.assign(this, { state, canvas: byId("agreement"), pointer: null });
+    const point = (x) => {
+      this.pointer = x;
+      if (state.view) this.draw();
+    };
+    this.canvas.addEventListener("pointermove", (event) => point(event.offsetX));
+    this.canvas.addEventListener("pointerleave", () => point(null));
+    this.canvas.addEventListener("click", () => this.shown && this.shown.at !== null && actions.seek(this.shown.at));
+  }
+
+  draw() {
+    const { history } = this.state.view, pen = new Pen(this.canvas);
+    if (!history.length) {
+      pen.text("No history has been recorded.", [pen.width / 2, pen.height / 2], { align: "center", size: 12 });
+      return;
+    }
+    const last = history.at(-1).seconds * 1.03 || 1, span = Math.max(pen.width - CHART_LEFT - CHART_RIGHT, 1);
+    this.x = (seconds) => CHART_LEFT + (span * seconds) / last;
+    const floor = pen.height - CHART_BOTTOM, divide = floor * 0.58;
+    for (const tick of multiples(roundStep((last * 56) / span), 0, last)) {
+      pen.line([[this.x(tick), 18], [this.x(tick), floor]], { stroke: RULE });
+      pen.text(`${number(tick)} s`, [this.x(tick), floor + 11], { align: "center", size: 10 });
+    }
+    this.drawSeries(pen, "utility", "expected utility", ACCENT, 20, divide - 6);
+    this.drawSeries(pen, "views", "different plans held (1 is agreement)", WARN, divide + 16, floor);
+    this.drawCursor(pen, floor);
+  }
+
+  drawSeries(pen, key, title, colour, top, bottom) {
+    const { history } = this.state.view, right = pen.width - CHART_RIGHT;
+    const low = history.reduce((least, sample) => Math.min(least, sample[key]), 0);
+    const high = history.reduce((most, sample) => Math.max(most, sample[key]), 0) || 1;
+    const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
+    const steps = history.flatMap((sample, index) => {
+      const until = index + 1 < history.length ? this.x(history[index + 1].seconds) : right;
+      return [[this.x(sample.seconds), y(sample[key])], [until, y(sample[key])]];
+    });
+    pen.line([[steps[0][0], y(0)], ...steps, [right, y(0)]], { fill: colour, alpha: 0.12 });
+    pen.line(steps, { stroke: colour, width: 1.6 });
+    for (const value of [low, high]) pen.text(number(value), [CHART_LEFT - 7, y(value)], { align: "right", size: 10 });
+    pen.text(title, [CHART_LEFT, top - 9], { fill: colour, size: 10.5, weight: 600, halo: "white" });
+  }
+
+  /** The sample under the pointer, or else the one at the time of the map. */
+  drawCursor(pen, floor) {
+    const { view, time } = this.state;
+    const reached = (sample) => (this.pointer === null ? (sample.at ?? 0) <= time : this.x(sample.seconds) <= this.pointer);
+    const { seconds, utility, views, agreed } = (this.shown = view.history.findLast(reached) ?? view.history[0]);
+    pen.line([[this.x(seconds), 18], [this.x(seconds), floor]], { stroke: INK, alpha: 0.7 });
+    const plans = `${views} plan${views === 1 ? "" : "s"}`;
+    byId("sample").textContent = `at ${number(seconds)} s: utility ${number(utility)}, ${plans}, ${agreed} agreed`;
+  }
+}

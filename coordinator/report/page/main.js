@@ -1,0 +1,123 @@
+// The page's state, its header and its controls.
+
+const PLAY_MS = 20000; // a whole result, at normal pace
+const MOST_LINKS_AT_FIRST = 300;
+
+const state = { view: null, time: 0, selected: null, story: null, playing: false };
+const actions = { redraw, select, seek };
+const fleetMap = new FleetMap(state, actions);
+const timeline = new Timeline(state, actions);
+const chart = new AgreementChart(state, actions);
+const panel = new Panel(state, actions);
+let drawing = null, drawnAt = null;
+
+function redraw() {
+  if (state.view) drawing ??= requestAnimationFrame(draw);
+}
+
+function draw(now) {
+  const { view } = state;
+  drawing = null;
+  if (state.playing) {
+    const part = ((now - (drawnAt ?? now)) * Number(byId("pace").value)) / PLAY_MS;
+    state.time = Math.min(state.time + part * view.end, view.end);
+    state.playing = state.time < view.end;
+  }
+  drawnAt = state.playing ? now : null;
+  for (const part of [fleetMap, timeline, chart]) part.draw();
+  drawControls();
+  if (state.playing) redraw();
+}
+
+function drawControls() {
+  const { view, time, playing } = state, slider = byId("time");
+  slider.value = view.end ? (slider.max * time) / view.end : slider.max;
+  slider.ariaValueText = timeText(view, time);
+  byId("clock").textContent = `${timeText(view, time)} / ${timeText(view, view.end)}`;
+  byId("play").textContent = playing ? "Pause" : "Play";
+  const split = partitionAt(view, time);
+  const recent = view.events.findLast(({ at }) => at <= time && time < view.end && time - at < view.end / 25);
+  const notice = recent?.text ?? (split && `The network is split, since ${timeText(view, split.start)}`);
+  Object.assign(byId("notice"), { hidden: !notice, textContent: notice ?? "" });
+}
+
+function seek(time) {
+  Object.assign(state, { time: clamp(time, 0, state.view.end), playing: false });
+  redraw();
+}
+
+function playOrPause() {
+  if (!state.view) return;
+  state.playing = !state.playing;
+  if (state.playing && state.time >= state.view.end) state.time = 0;
+  redraw();
+}
+
+function select(subject) {
+  if (!state.view) return;
+  Object.assign(state, { selected: subject ?? null, story: null });
+  byId("find").value = "";
+  if (subject) {
+    const item = itemOf(state.view, subject);
+    fleetMap.camera.reveal(item.at ?? positionAt(item.track, state.time));
+  }
+  panel.draw();
+  panel.node.scrollTop = 0;
+  updateStory();
+  redraw();
+}
+
+async function updateStory() {
+  const { view, selected } = state;
+  if (!selected || !view.running) return;
+  const story = await fetchStory(selected.kind, itemOf(view, selected).id);
+  if (story && isSame(selected, state.selected)) {
+    state.story = story;
+    panel.draw();
+  }
+}
+
+function showBadge(text, tone) {
+  Object.assign(byId("state"), { textContent: text, className: `badge ${tone}` });
+}
+
+function drawHeader(view) {
+  document.title = `${view.name} · covey`;
+  byId("name").textContent = view.name;
+  byId("kind").textContent = `${view.kind} · ${view.method}`;
+  if (view.running) showBadge("live", "live");
+  else if (!view.converged) showBadge("not agreed", "bad");
+  else if (view.faults.length) showBadge("fails the check", "bad");
+  else showBadge("agreed and checked", "good");
+  const figure = ([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value));
+  byId("figures").replaceChildren(...view.figures.map(figure));
+}
+
+/** With the slider at its end, a live page moves on with the fleet. Anywhere else, it stays. */
+function show(view) {
+  const before = state.view, { selected } = state;
+  if (!before) byId("show-links").checked = linksAt(view, 0).working.length <= MOST_LINKS_AT_FIRST;
+  if (selected && itemOf(view, selected)?.id !== itemOf(before, selected).id) state.selected = null;
+  Object.assign(state, { view, time: !before || state.time >= before.end ? view.end : Math.min(state.time, view.end) });
+  drawHeader(view);
+  panel.draw();
+  updateStory();
+  redraw();
+}
+
+byId("play").onclick = playOrPause;
+byId("time").oninput = ({ target }) => state.view && seek(state.view.end * (target.value / target.max));
+for (const box of document.querySelectorAll(".layers input")) box.onchange = redraw;
+for (const canvas of document.querySelectorAll("canvas")) canvas.addEventListener("pointerleave", (event) => showTip(event));
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") select(null);
+  if (event.key === " " && event.target === document.body) {
+    event.preventDefault();
+    playOrPause();
+  }
+});
+new ResizeObserver(redraw).observe(document.querySelector("main"));
+
+const stored = JSON.parse(byId("data").textContent);
+if (stored) show(stored);
+else follow(show, () => showBadge("connection lost", "bad"));

@@ -1,0 +1,69 @@
+// The fleet and its tasks at any moment of a result.
+
+/** The index of the last fix at or before `time`. */
+function fixBefore(track, time) {
+  let low = 0, high = track.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (track[middle][0] <= time) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function positionAt(track, time) {
+  const index = fixBefore(track, time);
+  const [t0, x0, y0] = track[index];
+  const [t1, x1, y1] = track[index + 1] ?? track[index];
+  const part = t1 > t0 ? clamp((time - t0) / (t1 - t0), 0, 1) : 0;
+  return [x0 + (x1 - x0) * part, y0 + (y1 - y0) * part];
+}
+
+/** The direction of the current leg, or else of the last one. */
+function headingAt(track, time) {
+  for (let index = Math.min(fixBefore(track, time), track.length - 2); index >= 0; index--) {
+    const dx = track[index + 1][1] - track[index][1], dy = track[index + 1][2] - track[index][2];
+    if (dx || dy) return Math.atan2(dy, dx);
+  }
+  return Math.PI / 2;
+}
+
+const covers = (start, end, time) => start <= time && (end === null || time < end);
+const isDown = (agent, time) => agent.outages.some(([start, end]) => covers(start, end, time));
+const partitionAt = (view, time) => view.partitions.find(({ start, end }) => covers(start, end, time));
+
+function taskStateAt(task, time) {
+  if (task.appears !== null && time < task.appears) return "unknown";
+  if (task.done !== null) return time >= task.done - 1e-9 ? "done" : "open";
+  return task.cancelled !== null && time >= task.cancelled ? "cancelled" : "open";
+}
+
+function pairsInRange(places, range) {
+  const pairs = [];
+  places.forEach(([x, y], one) => {
+    for (let other = 0; other < one; other++) {
+      if (Math.hypot(x - places[other][0], y - places[other][1]) <= range) pairs.push([one, other]);
+    }
+  });
+  return pairs;
+}
+
+/** The links between living agents: those that work, and those that a partition cuts. */
+function linksAt(view, time) {
+  const places = view.agents.map((agent) => positionAt(agent.track, time));
+  const down = view.agents.map((agent) => isDown(agent, time));
+  const sides = new Map(partitionAt(view, time)?.groups.flatMap((group, side) => group.map((agent) => [agent, side])));
+  const links = { working: [], cut: [] };
+  for (const [one, other] of view.range === null ? view.links : pairsInRange(places, view.range)) {
+    if (!down[one] && !down[other]) links[sides.get(one) === sides.get(other) ? "working" : "cut"].push([one, other]);
+  }
+  return links;
+}
+
+/** Real places have their times in seconds; otherwise the unit is the user's. */
+function timeText(view, time) {
+  if (!view.geo) return number(time);
+  const seconds = Math.round(time), two = (value) => String(value).padStart(2, "0");
+  const minutes = Math.floor(seconds / 60) % 60;
+  return `${view.end >= 3600 ? `${Math.floor(seconds / 3600)}:${two(minutes)}` : minutes}:${two(seconds % 60)}`;
+}
