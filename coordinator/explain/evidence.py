@@ -77,6 +77,8 @@ class Evidence:
         return None
 
     def caveats(self) -> list[str]:
-        if self.running or self.result.converged:
+        if self.running or not self.audit.faults:
             return []
-        return ["The run ended without agreement, so these are routes that the fleet had not settled on."]
+        if not self.result.converged:
+            return ["The run ended without agreement, so these are routes that the fleet had not settled on."]
+        return [f"This result fails its check, so take this with care. The first fault is: {self.audit.faults[0]}."]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from covey.coordinator.explain.evidence import Evidence
-from covey.coordinator.explain.wording import counted, listed, number
+from covey.coordinator.explain.wording import counted, listed, number, sides
 from covey.protocol.network import Fault, Quality
 
 REASONS = {
@@ -45,7 +45,7 @@ def notes(evidence: Evidence) -> Iterator[str]:
 def _fault_text(fault: Fault) -> str:
     span = f"From {number(fault.start)} s" + (f" to {number(fault.end)} s" if fault.end < math.inf else "")
     if fault.groups:
-        return f"{span} the network is set to split: {' | '.join(listed(group) for group in fault.groups)}."
+        return f"{span} the network is set to split: {sides(fault.groups)}."
     links = f"the link {(' to ' if fault.one_way else ' - ').join(fault.link)}" if fault.link else "every link"
     changed = {
         key: getattr(fault, key) for key, field in Quality.model_fields.items() if getattr(fault, key) != field.default

@@ -12,6 +12,7 @@ from covey.coordinator.explain.wording import Explanation, Table, counted, liste
 from covey.protocol.errors import InputError
 
 FAULTS_SHOWN = 20
+JOINERS = "\u200c\u200d"  # invisible, but part of Persian words and of emoji
 
 
 def about(evidence: Evidence, name: str, where: str) -> str:
@@ -70,4 +71,4 @@ def _table_lines(table: Table) -> Iterator[str]:
 
 def _printable(lines: Iterable[str]) -> str:
     """Ids are the user's text, and must not steer the terminal."""
-    return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
+    return "\n".join("".join(c if c.isprintable() or c in JOINERS else ascii(c)[1:-1] for c in line) for line in lines)

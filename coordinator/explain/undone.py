@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covey.coordinator.explain.openings import Obstacle, Openings, Prospect
 from covey.coordinator.explain.wording import kit, listed, number
@@ -119,22 +120,25 @@ class Undone:
         first = {sensor: float(prospect.start[free[prospect.usable[sensor][free]]].min()) for sensor in supply}
         return [
             Offer(len(used), sum(task.image_score(len(used), first[s]) for s in used), cost + task.cost * len(used))
-            for used, cost in self._cheapest_teams(free[np.argsort(prospect.detour[free])].tolist()).items()
+            for used, cost in self._cheapest_teams(free).items()
             if used and task.alpha(len(used))
         ]
 
-    def _cheapest_teams(self, by_cost: Sequence[int]) -> dict[tuple[str, ...], float]:
+    def _cheapest_teams(self, free: NDArray[np.intp]) -> dict[tuple[str, ...], float]:
         """For each set of sensors that a team could bring, the least that its detours cost."""
         teams: dict[tuple[str, ...], float] = {(): 0.0}
-        seen: Counter[tuple[str, ...]] = Counter()
-        for agent in by_cost:
-            own = tuple(sensor for sensor, usable in self.prospect.usable.items() if usable[agent])
-            seen[own] += 1
-            if seen[own] > len(self.task.sensors):  # no team has room for more of a kind
-                continue
+        for agent in self._cheapest_of_each_kind(free):
+            own = [sensor for sensor, usable in self.prospect.usable.items() if usable[agent]]
             parts = [part for size in range(len(own)) for part in combinations(own, size + 1)]
             for used, cost in list(teams.items()):
                 for joined in (tuple(sorted(used + part)) for part in parts):
                     if fits(joined, self.task.sensors):
                         teams[joined] = min(teams.get(joined, math.inf), cost + float(self.prospect.detour[agent]))
         return teams
+
+    def _cheapest_of_each_kind(self, free: NDArray[np.intp]) -> Iterator[int]:
+        """Of agents that could bring the same sensors, no team has room for more than these."""
+        by_cost = free[np.argsort(self.prospect.detour[free])]
+        kinds = np.packbits([usable[by_cost] for usable in self.prospect.usable.values()], axis=0)[0]
+        for kind in set(kinds.tolist()):
+            yield from by_cost[kinds == kind][: len(self.task.sensors)].tolist()

@@ -58,6 +58,10 @@ def listed(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
+def sides(groups: Sequence[Sequence[str]]) -> str:
+    return " | ".join([*map(listed, groups), *["the rest"] * (len(groups) == 1)])
+
+
 def kit(sensors: Iterable[str]) -> str:
     return "+".join(sensors) or "no sensor"
 
@@ -82,7 +86,7 @@ def event_text(event: Event) -> str:
         case Restart():
             return f"{event.agent} restarted"
         case Partition():
-            return f"the network split: {' | '.join(listed(group) for group in event.groups)}"
+            return f"the network split: {sides(event.groups)}"
     return "the network healed"
 
 

@@ -12,7 +12,6 @@ const FONT_FAMILY = getComputedStyle(document.documentElement).fontFamily;
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const colourOf = (agent) => PALETTE[agent % PALETTE.length];
-const shortened = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
 const number = (value) =>
   value.toLocaleString("en", Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 });
 
@@ -90,6 +89,11 @@ class Pen {
   measure(text, size = 11, weight = 400) {
     this.context.font = `${weight} ${size}px ${FONT_FAMILY}`;
     return this.context.measureText(text).width;
+  }
+
+  fitted(text, width, weight) {
+    const whole = this.measure(text, 11, weight);
+    return whole <= width ? text : `${text.slice(0, Math.floor((text.length * width) / whole) - 2)}…`;
   }
 
   text(text, [x, y], { fill = MUTED, align = "left", size = 11, weight = 400, halo } = {}) {

@@ -124,7 +124,7 @@ class FleetMap {
     const taken = [...wanted].map(({ at: [x, y], radius }) => [x, y, radius * 0.7, radius * 0.7]);
     const isFree = ([x, y, w, h]) => taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
     for (const { at: [x, y], radius, label, fill, weight, chosen } of wanted) {
-      const text = shortened(label, 24), half = this.pen.measure(text, 11, weight) / 2, gap = radius + 3;
+      const text = this.pen.fitted(label, 150, weight), half = this.pen.measure(text, 11, weight) / 2, gap = radius + 3;
       const sides = [[x + gap + half, y], [x - gap - half, y], [x, y - gap - 6], [x, y + gap + 6]];
       const box = sides.map((side) => [...side, half, 6]).find((side) => chosen || isFree(side));
       if (!box) continue;

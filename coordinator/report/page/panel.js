@@ -7,7 +7,9 @@ class Panel {
     Object.assign(this, { state, actions, node: byId("panel"), unfolded: new Set() });
     byId("back").onclick = () => actions.select(null);
     byId("find").oninput = () => this.draw();
-    byId("find").onkeydown = (event) => event.key === "Enter" && this.node.querySelector(".chips button")?.click();
+    byId("find").onkeydown = ({ key, target }) => {
+      if (key === "Enter" && target.value.trim()) this.node.querySelector(".chips button")?.click();
+    };
   }
 
   draw() {

@@ -2,7 +2,6 @@
 
 const LANE_LEFT = 104, LANE_RIGHT = 22;
 const EVENT_COLOURS = { task: ACCENT, cancel: MUTED, restart: GOOD, heal: GOOD, partition: WARN };
-const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 
 class Timeline {
   constructor(state, actions) {
@@ -23,8 +22,7 @@ class Timeline {
     this.canvas.style.height = `${this.lane * view.agents.length}px`;
     const pen = new Pen(this.canvas);
     this.span = Math.max(pen.width - LANE_LEFT - LANE_RIGHT, 1);
-    const least = ((view.end || 1) * 70) / this.span;
-    const ticks = multiples((view.geo && CLOCK_STEPS.find((step) => step >= least)) || roundStep(least), 0, view.end);
+    const ticks = multiples(roundStep(((view.end || 1) * 70) / this.span), 0, view.end);
     for (const { start, end } of view.partitions) {
       pen.box(this.x(start), 0, this.x(end) - this.x(start), pen.height, { fill: "#f59e0b", alpha: 0.13 });
     }
@@ -48,7 +46,7 @@ class Timeline {
   drawLane(pen, agent, index) {
     const { selected } = this.state, colour = colourOf(index), y = (index + 0.5) * this.lane;
     if (isSame(selected, { kind: "agent", index })) pen.box(0, y - this.lane / 2, pen.width, this.lane, { fill: colour, alpha: 0.1 });
-    pen.text(shortened(agent.id, 13), [14, y], { fill: colour, weight: 700 });
+    pen.text(pen.fitted(agent.id, LANE_LEFT - 22, 700), [14, y], { fill: colour, weight: 700 });
     const stretch = (start, end) => [[this.x(start), y], [this.x(end), y]];
     const legs = agent.track.slice(1).map((fix, leg) => [agent.track[leg], fix]);
     const moves = legs.filter(([from, to]) => from[1] !== to[1] || from[2] !== to[2]);

@@ -61,9 +61,4 @@ function linksAt(view, time) {
 }
 
 /** Real places have their times in seconds; otherwise the unit is the user's. */
-function timeText(view, time) {
-  if (!view.geo) return number(time);
-  const seconds = Math.round(time), two = (value) => String(value).padStart(2, "0");
-  const minutes = Math.floor(seconds / 60) % 60;
-  return `${view.end >= 3600 ? `${Math.floor(seconds / 3600)}:${two(minutes)}` : minutes}:${two(seconds % 60)}`;
-}
+const timeText = (view, time) => `${number(time)}${view.geo ? " s" : ""}`;
