@@ -74,7 +74,10 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _null_is_default(cls, given: Any) -> Any:
-        return {key: value for key, value in given.items() if value is not None} if isinstance(given, dict) else given
+        if not isinstance(given, dict):
+            return given
+        # An unknown key stays even if null: YAML reads {speed: 2,5} as a speed of 2 and a key 5.
+        return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
 
 
 class Agent(Spec):

@@ -8,6 +8,7 @@ from covey.protocol.events import BusFailure, Cancel, NewTask, Restart
 from covey.protocol.model import Agent, Task
 from covey.protocol.travel import distance
 from covey.scenarios.geo import apart, swap_hint, typical
+from covey.scenarios.graph import components, graph_of
 from covey.scenarios.reading.spelling import folded, listed, nearest
 from covey.scenarios.scenario import Scenario
 
@@ -17,7 +18,7 @@ STRAY_DISTANCE = 50_000.0  # metres; nothing nearer to the rest is called an out
 
 def warnings_about(scenario: Scenario) -> list[str]:
     checks = _about_sensors, _about_agents, _about_tasks, _about_places, _about_network, _about_events
-    return [*(scenario.remarks or ()), *(warning for check in checks for warning in check(scenario))]
+    return [*(scenario.assumptions or ()), *(warning for check in checks for warning in check(scenario))]
 
 
 def _about_sensors(scenario: Scenario) -> Iterator[str]:
@@ -90,6 +91,8 @@ def _about_network(scenario: Scenario) -> Iterator[str]:
         yield f"network: the graph comes from {keys[0]}, not from {' or '.join(keys[1:])}"
     if network.diameter and keys and (keys != ["topology"] or network.topology != "random"):
         yield "network: diameter is ignored, because it is for random graphs only"
+    if keys[:1] == ["range"] and len(components(graph_of(scenario))) > 1:
+        yield "network: at the start not all agents are in range, so they cannot agree on one plan"
     if network.loss == 1 and len(scenario.agents) > 1:
         yield "network: loss is 1, so every message is lost"
 

@@ -101,8 +101,9 @@ def _top_level(document: Document) -> dict[str, Any]:
         if isinstance(entries := data.get(key), list | tuple) and len(entries) > limit:
             raise InputError(f"{document.at((key,))}: {len(entries):,} are over the limit of {limit:,}. Remove some.")
     # Editors want $schema, and x- keys are a home for YAML anchors.
-    kept = (key for key in data if key != "$schema" and not str(key).startswith("x-"))
-    return {key: data[key] for key in kept if data[key] is not None}
+    ignored = {key for key in data if key == "$schema" or str(key).startswith("x-")}
+    ignored.update(key for key in (*Scenario.model_fields, "targets") if data.get(key) is None)
+    return {key: value for key, value in data.items() if key not in ignored}
 
 
 class _Assembly:
@@ -127,7 +128,7 @@ class _Assembly:
         except PlacedError as error:
             raise InputError(f"{self._at(error.place)}: {error}.") from None
         scenario = with_matching_sensors(checked(Scenario, self.data, self._at))
-        return scenario.model_copy(update={"remarks": (*(scenario.remarks or ()), *self.remarks) or None})
+        return scenario.model_copy(update={"assumptions": (*(scenario.assumptions or ()), *self.remarks) or None})
 
     def _section(self, model: type[Model], key: str, data: Any) -> Model:
         return checked(model, data, lambda place: self.document.at((key, *place)))

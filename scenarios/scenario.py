@@ -33,7 +33,7 @@ class Scenario(Spec):
     failures: Failures = Field(default_factory=Failures)
     settings: Settings = Field(default_factory=Settings)
     geo: Geo | None = None  # where the plane lies, if its places are real
-    remarks: tuple[str, ...] | None = None  # what was assumed or left out when its files were read
+    assumptions: tuple[str, ...] | None = None  # what was guessed or left out when its files were read
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -25,7 +25,7 @@ DESCRIPTIONS = {
     "failures": "Mean lifetimes, in mission time, from which failures are drawn.",
     "settings": "How the fleet plans and flies.",
     "geo": "The real place at [0, 0]; by default the middle of the real places.",
-    "remarks": "Written by covey: what it assumed or left out when it read the files.",
+    "assumptions": "Written by covey: what it assumed or left out when it read the files.",
     "id": "A unique name.",
     "position": "[x, y], or {lat, lon} for a real place.",
     "lat": "Latitude in degrees.",

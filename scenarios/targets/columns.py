@@ -12,6 +12,7 @@ from covey.scenarios.targets.table import HEADINGS, UNIT, WAYS_TO_PLACE, Table, 
 REQUIRED = {"sensors": "[VIS]", "score": "1"}  # with a default to suggest
 MEASURES = ("t_start", "t_end", "duration", "t_corr", "radius")
 OPTIONAL = (*MEASURES, "cost", "decay", "partial", "gamma")
+NAME_HEADINGS = ("name", "task", "target", "label")
 PLAIN_UNITS = ("s", "sec", "seconds", "m", "metres", "meters")
 
 
@@ -52,10 +53,10 @@ def choose_columns(table: Table, options: Targets) -> dict[str, int]:
 
 def _column_of_names(table: Table) -> int | None:
     """A column of names serves for ids if it can."""
-    if (column := table.find(["name", "task", "target", "label"])) is None:
+    if (column := table.find(NAME_HEADINGS)) is None:
         return None
-    names = {row.cells.get(column) for row in table.rows if isinstance(row.cells.get(column), str)}
-    usable = len(names) == len(table.rows) and all(0 < len(str(name).strip()) <= MAX_NAME for name in names)
+    names = {str(row.cells.get(column, "")).strip() for row in table.rows}
+    usable = len(names) == len(table.rows) and all(0 < len(name) <= MAX_NAME for name in names)
     return column if usable else None
 
 
@@ -70,6 +71,9 @@ def _no_column(table: Table, lacking: list[str]) -> InputError:
 
 def remarks_on_headings(table: Table, options: Targets, columns: dict[str, int]) -> Iterator[str]:
     absent = [key for key in (*REQUIRED, *OPTIONAL) if key not in columns and key not in options.columns]
+    names = None if "id" in columns or "id" in options.columns else table.find(NAME_HEADINGS)
+    if names is not None and table.rows:
+        yield f"{table.name}: {table.headings[names]} is blank, long or a duplicate in places, so the ids are t1, t2..."
     measures = {columns.get(key) for key in MEASURES}
     for column, heading in enumerate(table.headings):
         about = f"{table.name}: column {plain(heading)}"

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 
 from covey.protocol.errors import InputError
@@ -11,7 +12,7 @@ from covey.protocol.model import MAX_TASKS
 from covey.scenarios.reading.document import plain
 from covey.scenarios.spreadsheet import as_written
 from covey.scenarios.targets.options import Targets
-from covey.scenarios.targets.table import Row, Table, is_header, too_many_rows
+from covey.scenarios.targets.table import WAYS_TO_PLACE, Row, Table, has_headings, too_many_rows
 
 DELIMITERS = ",;\t|"
 END = "\ud800"  # no decoded text has half a surrogate pair
@@ -41,22 +42,29 @@ def parse_csv(name: str, text: str, options: Targets, remarks: list[str]) -> Tab
     return table
 
 
-def _find_header(name: str, lines: io.StringIO, options: Targets) -> tuple[str, int]:
-    """Leaves `lines` at the header. Of the delimiters that reveal one, the right one splits it most."""
+def _splits(lines: io.StringIO) -> Iterator[tuple[int, int, str, list[str]]]:
+    """The first lines, each with its number and offset, split by each delimiter: the one that splits it most first."""
+    lines.seek(0)
     for number in range(1, MAX_LINES_ABOVE + 2):
-        start, found = lines.tell(), []
+        start, splits = lines.tell(), {}
         for delimiter in DELIMITERS:
+            with suppress(csv.Error):
+                reader = csv.reader(islice(lines, 10), delimiter=delimiter, skipinitialspace=True)
+                splits[delimiter] = next(reader, [])[: MAX_COLUMNS + 1]
             lines.seek(start)
-            try:
-                cells = next(csv.reader(islice(lines, 10), delimiter=delimiter, skipinitialspace=True), [])
-            except csv.Error:
-                continue
-            if is_header(cells[:MAX_COLUMNS], options) and sum(map(bool, cells)) > 1:
-                found.append((len(cells), delimiter))
-        lines.seek(start)
-        if found:
-            return max(found, key=lambda split: split[0])[1], number
         lines.readline()
+        for delimiter, cells in sorted(splits.items(), key=lambda split: -len(split[1])):
+            yield number, start, delimiter, cells
+
+
+def _find_header(name: str, lines: io.StringIO, options: Targets) -> tuple[str, int]:
+    """The delimiter and the header's line, at which `lines` is left."""
+    # A lone `Position` may be a title above x and y, so it is the last resort.
+    for ways in (WAYS_TO_PLACE[:-1], WAYS_TO_PLACE[-1:]):
+        for number, start, delimiter, cells in _splits(lines):
+            if any(has_headings(cells, way, options) for way in ways) and len(cells) > 1:
+                lines.seek(start)
+                return delimiter, number
     first = plain(lines.getvalue().strip().partition("\n")[0])
     raise InputError(
         f"{name}: no header with columns for the position; the file begins: {first}\n"

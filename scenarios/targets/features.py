@@ -6,7 +6,7 @@ from typing import Any
 
 from covey.protocol.errors import InputError
 from covey.protocol.model import MAX_TASKS
-from covey.scenarios.geo import middle
+from covey.scenarios.geo import LatLon, is_place, middle
 from covey.scenarios.places import AXIS_OF
 from covey.scenarios.reading.document import Document
 from covey.scenarios.targets.table import Row, Table, too_many_rows
@@ -28,19 +28,18 @@ def feature_table(document: Document, remarks: list[str]) -> Table:
     for index, feature in enumerate(features):
         try:
             places, properties = list(_vertices(feature["geometry"])), _properties(feature)
-            lat, lon = middle(places) if len(places) > 1 else places[0] if places else (None, None)
         except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
             shape = '{"geometry": {"type": "Point", "coordinates": [longitude, latitude]}, "properties": {...}}'
             raise InputError(f"{where(Row(index, {}))}: not a feature with a place. Write {shape}") from None
         unplaced, shapes = unplaced + (not places), shapes + (len(places) > 1)
         cells = {columns.setdefault(key, len(columns)): value for key, value in properties.items()}
         if places:
-            rows.append(Row(index, cells | {0: lat, 1: lon}))
+            rows.append(Row(index, cells | dict(enumerate(_one_place(places)))))
     if unplaced:
         remarks.append(f"{document.name}: {unplaced} feature(s) have no geometry, and are left out")
     if shapes:
         remarks.append(f"{document.name}: {shapes} feature(s) are not single points; each is one task, at its middle")
-    return Table(document.name, list(columns), rows, where)
+    return Table(document.name, list(columns), rows, where, noun="property")
 
 
 def _features(document: Document) -> list[Any]:
@@ -64,7 +63,13 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in given.items() if key.strip().lower() not in AXIS_OF}
 
 
-def _vertices(geometry: Any) -> Iterator[tuple[float, float]]:
+def _one_place(places: list[LatLon]) -> LatLon:
+    """An impossible corner stands for the whole shape, so that it is refused as a point would be."""
+    impossible = [place for place in places if not is_place(*place)]
+    return middle(places) if len(places) > 1 and not impossible else (impossible or places)[0]
+
+
+def _vertices(geometry: Any) -> Iterator[LatLon]:
     if geometry and "geometries" in geometry:
         for part in geometry["geometries"]:
             yield from _vertices(part)
@@ -72,7 +77,7 @@ def _vertices(geometry: Any) -> Iterator[tuple[float, float]]:
         yield from _points(geometry["coordinates"])
 
 
-def _points(coordinates: Any) -> Iterator[tuple[float, float]]:
+def _points(coordinates: Any) -> Iterator[LatLon]:
     if not isinstance(coordinates, list) or any(isinstance(part, bool) for part in coordinates):
         raise TypeError
     if coordinates and not isinstance(coordinates[0], list):

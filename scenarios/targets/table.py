@@ -37,6 +37,7 @@ class Table:
     headings: list[str]
     rows: list[Row]
     where: Callable[[Row], str]
+    noun: str = "column"
     point_is_decimal: bool = True  # whether 1.234 can be trusted with nothing else to go by
 
     def column(self, heading: str, setting: str) -> int:
@@ -61,13 +62,10 @@ def simplified(heading: str) -> str:
     return re.sub(r"[\W_]", "", UNIT.sub("", folded(heading[:200]))) or heading
 
 
-def is_header(cells: Sequence[str], options: Targets) -> bool:
-    """Whether these are the headings of a position, among others."""
+def has_headings(cells: Sequence[str], keys: Sequence[str], options: Targets) -> bool:
     present = set(map(simplified, cells))
-    names = HEADINGS | {
-        key: (simplified(heading), *HEADINGS[key]) for key, heading in options.columns.items() if heading
-    }
-    return any(all(present.intersection(names[key]) for key in way) for way in WAYS_TO_PLACE)
+    told = {str(key): simplified(heading) for key, heading in options.columns.items() if heading}
+    return all(told.get(key) in present or present.intersection(HEADINGS[key]) for key in keys)
 
 
 def too_many_rows(name: str) -> InputError:

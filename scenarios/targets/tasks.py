@@ -57,7 +57,7 @@ class TaskFile:
         return self._where(row, self.columns[key]) if key in self.columns else self.table.where(row)
 
     def _where(self, row: Row, column: int) -> str:
-        return f"{self.table.where(row)}, column {plain(self.table.headings[column])}"
+        return f"{self.table.where(row)}, {self.table.noun} {plain(self.table.headings[column])}"
 
     def _decimal_mark(self) -> str | None:
         used = {column for key, column in self.columns.items() if key not in TEXT_KEYS}
