@@ -1,12 +1,27 @@
-"""Map the top-level folders into the one package `covey`."""
+"""Map the top-level folders into the one package `covey`, and compile the search of the polish if that is possible."""
 
-from setuptools import find_packages, setup
+import os
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("protocol", "agent", "scenarios", "coordinator")
+KERNEL = Path("agent/polish/kernel")
+
+# setuptools hands the .pyx file to Cython. If there is no C compiler, the same modules run as Python.
+search = Extension(
+    "covey.agent.polish.kernel.compiled",
+    sources=[(KERNEL / "compiled.pyx").as_posix()],
+    depends=sorted(module.as_posix() for module in KERNEL.glob("*.py")),
+    # Fused multiply-adds would round otherwise than Python does.
+    extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],
+    optional=True,
+)
 
 setup(
     package_dir={"covey": "api"} | {f"covey.{folder}": folder for folder in FOLDERS},
     packages=["covey"]
     + [f"covey.{folder}" for folder in FOLDERS]
     + [f"covey.{folder}.{inner}" for folder in FOLDERS for inner in find_packages(folder)],
+    ext_modules=[search],
 )

@@ -1,0 +1,17 @@
+"""The searches in the fastest form that is installed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from covey.agent.polish.kernel import searches
+else:
+    try:
+        searches = import_module("covey.agent.polish.kernel.compiled")
+    except ImportError:
+        searches = import_module("covey.agent.polish.kernel.searches")
+
+__all__ = ["COMPILED", "WORK_PER_MS", "searches"]
+
+COMPILED: bool = searches.__name__.endswith("compiled")
+WORK_PER_MS = 110_000 if COMPILED else 3_000  # measured, so that the core needs no clock
