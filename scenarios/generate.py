@@ -185,7 +185,5 @@ def generate(description: Description, seed: int = 0) -> Scenario:
     agents = [_draw(f"a{number}", keys, description.area, seed) for number, keys in enumerate(agents, 1)]
     tasks = [_draw(f"t{number}", keys, description.area, seed) for number, keys in enumerate(tasks, 1)]
     _adjust_scores(tasks, description, seed)
-    kept = description.model_dump(include={"minimal", "network", "failures", "settings"}, exclude_unset=True)
-    events = [event.model_dump() for event in description.events]
-    parts = {"name": description.name, "agents": agents, "tasks": tasks, "events": events}
-    return scenario_from(parts | kept, where=description.name)
+    kept = description.model_dump(include={"minimal", "network", "events", "failures", "settings"}, exclude_unset=True)
+    return scenario_from({"name": description.name, "agents": agents, "tasks": tasks} | kept, where=description.name)

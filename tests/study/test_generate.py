@@ -1,10 +1,14 @@
+import json
 import math
 from collections import Counter
 
 import pytest
 from pydantic import ValidationError
 
+from covey.coordinator.cli.generate import command
+from covey.protocol.errors import InputError
 from covey.scenarios.generate import Description, generate
+from covey.scenarios.load import load_scenario
 
 BASE = {
     "area": [80, 20],
@@ -77,3 +81,17 @@ def test_windows_homes_and_the_rest_of_a_scenario():
 def test_a_bad_description_names_its_cure(changes, cure):
     with pytest.raises(ValidationError, match=cure):
         generated(**changes)
+
+
+@pytest.mark.parametrize("name", ["made.yaml", "made.json"])
+def test_the_command_writes_the_same_scenario(tmp_path, name):
+    odd = {"name": "1e3", "every_task": {"score": [1e-7, 1e-6]}, "agents": [{"sensors": ["NO", "a: b, c"]}]}
+    (tmp_path / "family.json").write_text(json.dumps(BASE | odd))
+    command(tmp_path / "family.json", seed=4, tasks=6, out=tmp_path / name)
+    assert load_scenario(tmp_path / name) == generated(4, total_tasks=6, **odd)
+
+
+def test_the_command_keeps_its_description(tmp_path):
+    (tmp_path / "family.json").write_text(json.dumps(BASE))
+    with pytest.raises(InputError, match="would replace"):
+        command(tmp_path / "family.json", out=tmp_path / "family.json")
