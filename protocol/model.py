@@ -77,7 +77,7 @@ class Spec(BaseModel):
         if not isinstance(given, dict):
             return given
         # An unknown key stays even if null: YAML reads {speed: 2,5} as a speed of 2 and a key 5.
-        return {key: value for key, value in given.items() if value is not None or key not in cls.model_fields}
+        return {key: value for key, value in given.items() if value is not None or key not in cls.__pydantic_fields__}
 
 
 class Agent(Spec):

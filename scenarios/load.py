@@ -28,7 +28,7 @@ LIMITS = {"agents": MAX_AGENTS, "tasks": MAX_TASKS, "events": MAX_EVENTS}
 def load_scenario(source: str | Path, tasks: Path | None = None) -> Scenario:
     """`source` is a file, or else the name of a bundled example. A file of `tasks` replaces the scenario's own."""
     path = scenario_path(source)
-    return scenario_in(open_document(path), path, tasks)
+    return scenario_in(open_document(path, LIMITS), path, tasks)
 
 
 def scenario_from(data: Mapping[str, Any], where: str = "scenario", tasks: Path | None = None) -> Scenario:

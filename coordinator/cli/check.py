@@ -20,11 +20,11 @@ def command(
     tasks: Annotated[Path | None, typer.Option(help="Take the tasks from this CSV or GeoJSON file.")] = None,
 ) -> None:
     """Check a scenario, or a result against it. Exits with 1 if the result has faults."""
-    from covey.scenarios.load import scenario_in, scenario_path
+    from covey.scenarios.load import LIMITS, scenario_in, scenario_path
     from covey.scenarios.reading.files import open_document
 
     path = scenario_path(scenario)
-    document = open_document(path)
+    document = open_document(path, LIMITS)
     if _is_result(document) and not result and not tasks:
         _check_result(document, None)
     elif result:

@@ -14,14 +14,15 @@ from covey.scenarios.reading.text import read_text
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def open_document(path: Path) -> Document:
+def open_document(path: Path, limits: Mapping[str, int] | None = None) -> Document:
+    """`limits`, on the lengths of top-level lists, only cut slow parsing short: callers still check them."""
     remarks: list[str] = []
-    document = _parse(path, read_text(path, remarks))
+    document = _parse(path, read_text(path, remarks), limits or {})
     document.remarks.extend(remarks)
     return document
 
 
-def _parse(path: Path, text: str) -> Document:
+def _parse(path: Path, text: str, limits: Mapping[str, int]) -> Document:
     if path.suffix.lower() in (".json", ".geojson"):
         return parse_json(str(path), text)
     if text.lstrip().startswith("{"):
@@ -31,7 +32,7 @@ def _parse(path: Path, text: str) -> Document:
             pass  # YAML may begin with a brace too
     from covey.scenarios.reading.yaml_text import parse_yaml
 
-    return parse_yaml(str(path), text)
+    return parse_yaml(str(path), text, limits)
 
 
 def refuse_newer(document: Document, known: int) -> None:

@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from covey.protocol.errors import InputError
 from covey.scenarios.reading.document import MAX_DEPTH, Document, Place, keep_spelling, plain
 
-TOKEN = r'"(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s,:{}\[\]"]+'
+GAP = re.compile(r"[\s,:]+")
 
 
 class _DuplicateKeyError(Exception):
@@ -68,24 +69,19 @@ def _cause(error: json.JSONDecodeError) -> str:
     return f"{error.msg.lower()} before {rest[:20].splitlines()[0]!r}. Check the commas, quotes and brackets"
 
 
-def _places(text: str) -> Iterator[tuple[Place, int]]:
-    """Every key and list item, with its offset."""
-    path: list[str | int] = []  # in a list, the index of the last item; in a mapping, the last key
-    awaits_value = False
-    for token in re.finditer(TOKEN, text):
-        if token[0] in ("]", "}"):
-            path.pop()
-            continue
-        if path and isinstance(path[-1], int):
-            path[-1] += 1
-            yield tuple(path), token.start()
-        elif path and not awaits_value:
-            path[-1], awaits_value = json.loads(token[0], strict=False), True
-            yield tuple(path), token.start()
-            continue
-        awaits_value = False
-        if token[0] in ("[", "{"):
-            path.append(-1 if token[0] == "[" else "")
+def _after_gap(text: str, offset: int) -> int:
+    gap = GAP.match(text, offset)
+    return gap.end() if gap else offset
+
+
+def _members(text: str, start: int, decoder: json.JSONDecoder) -> Iterator[tuple[str | int, int]]:
+    """The keys or indexes of the value at `start`, with the offsets of their values."""
+    start = _after_gap(text, start)
+    offset, index = start + 1, 0
+    while text[start] in "{[" and text[offset := _after_gap(text, offset)] not in "}]":
+        key, offset = decoder.raw_decode(text, offset) if text[start] == "{" else (index, offset)
+        yield key, (offset := _after_gap(text, offset))
+        offset, index = decoder.raw_decode(text, offset)[1], index + 1
 
 
 def _line_at(text: str, offset: int) -> int:
@@ -93,17 +89,21 @@ def _line_at(text: str, offset: int) -> int:
 
 
 def _line_of(text: str, place: Place) -> int | None:
-    depth, found = 0, None
-    for candidate, offset in _places(text):
-        if len(candidate) <= depth or depth == len(place):
+    offset, decoder = 0, json.JSONDecoder(strict=False)
+    for step in place:
+        inner = next((start for key, start in _members(text, offset, decoder) if key == step), None)
+        if inner is None:
             break
-        if candidate == place[: len(candidate)]:
-            depth, found = len(candidate), offset
-    return None if found is None else _line_at(text, found)
+        offset = inner
+    return _line_at(text, offset) if offset else None
 
 
-def _first_duplicate(text: str) -> str:
-    seen: dict[Place, int] = {}
-    place, offset = next(found for found in _places(text) if seen.setdefault(*found) != found[1])
-    first = _line_at(text, seen[place])
-    return f"line {_line_at(text, offset)}: duplicate key {plain(place[-1])}, also on line {first}. Keep one."
+def _first_duplicate(text: str, start: int = 0) -> str:
+    seen: dict[str | int, int] = {}
+    # The decoder raises as it skips a member that has a duplicate inside.
+    with suppress(_DuplicateKeyError):
+        for key, offset in _members(text, start, json.JSONDecoder(object_pairs_hook=_mapping, strict=False)):
+            if seen.setdefault(key, offset) != offset:
+                first = _line_at(text, seen[key])
+                return f"line {_line_at(text, offset)}: duplicate key {plain(key)}, also on line {first}. Keep one."
+    return _first_duplicate(text, offset)

@@ -4,7 +4,7 @@ The data is built here from ruamel's events, because its own loader has no limit
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
@@ -14,7 +14,7 @@ from ruamel.yaml.reader import ReaderError
 from covey.protocol.errors import InputError
 from covey.scenarios.reading.document import MAX_DEPTH, Document, Place, keep_spelling, plain
 
-MAX_CHARACTERS = 4_000_000
+MAX_CHARACTERS = 2_000_000
 MAX_ALIASED_VALUES = 1_000_000
 
 CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -41,12 +41,13 @@ class Node(NamedTuple):
     height: int = 0
 
 
-def parse_yaml(name: str, text: str) -> Document:
+def parse_yaml(name: str, text: str, limits: Mapping[str, int]) -> Document:
+    """`limits` are on the lengths of top-level lists. Parsing is slow, so it stops as soon as one is passed."""
     if len(text) > MAX_CHARACTERS:
         limit = f"{MAX_CHARACTERS // 10**6} MB"
         raise InputError(f"{name}: the file is over the limit of {limit} for YAML. Use JSON, or a CSV file of tasks.")
     try:
-        root = _Builder(name, YAML(typ="safe", pure=True).parse(text)).root()
+        root = _Builder(name, YAML(typ="safe", pure=True).parse(text), limits).root()
     except MarkedYAMLError as error:
         raise InputError(f"{name}, {_syntax_fault(error, text)}") from None
     except ReaderError as error:
@@ -93,11 +94,13 @@ def _scalar(event: events.ScalarEvent) -> Any:
 
 
 class _Builder:
-    def __init__(self, name: str, stream: Iterator[Any]) -> None:
+    def __init__(self, name: str, stream: Iterator[Any], limits: Mapping[str, int]) -> None:
         self.name = name
         self.stream = stream
         self.anchors: dict[str, Node] = {}
         self.aliased = 0
+        self.limits = limits
+        self.section = ""  # the top-level key that is being read
 
     def root(self) -> Node:
         found = Node(None, 1, {})
@@ -140,8 +143,14 @@ class _Builder:
         return node._replace(line=line)
 
     def _members(self, depth: int) -> Iterator[Node]:
+        limit, count = self.limits.get(self.section) if depth == 2 else None, 0
         while not isinstance(event := next(self.stream), events.CollectionEndEvent):
-            yield self._node(event, depth)
+            node, count = self._node(event, depth), count + 1
+            if limit and count > limit:
+                raise self._fault(node.line, f"{self.section}: they are over the limit of {limit:,}. Remove some")
+            if depth == 1 and isinstance(node.value, str):
+                self.section = node.value
+            yield node
 
     def _collection(self, is_mapping: bool, line: int, depth: int) -> Node:
         members = self._members(depth)

@@ -200,7 +200,8 @@ def test_limits(save):
         ("s.json", "[" * 33 + "]" * 33),
     ]:
         assert "nesting is over the limit of 32" in refusal(save(name, text))
-    assert "limit of 4 MB" in refusal(save("s.yaml", "#" * 4_000_001))
+    assert "limit of 2 MB" in refusal(save("s.yaml", "#" * 2_000_001))
+    assert "line 1002: agents: they are over the limit" in refusal(save("s.yaml", "agents:\n" + "- a\n" * 5000))
     assert "1,001 are over the limit of 1,000" in refusal(save("s.json", json.dumps({"agents": [{}] * 1001})))
     assert "over the limit of 100,000" in refusal(save("s.json", json.dumps(DATA | {"tasks": [0] * 100_001})))
     with (huge := save("huge.json", "")).open("wb") as file:
