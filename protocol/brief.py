@@ -1,10 +1,13 @@
 """What an agent is told before it starts."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from covey.protocol.digest import digest
 from covey.protocol.model import NUMERIC, Agent, Amount, Positive, Spec, Task
 from covey.protocol.network import Network
 
@@ -24,7 +27,7 @@ class Settings(Spec):
     timeout: Positive | None = None  # give up after this long without agreement; by default it grows with the fleet
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Brief:
     agents: tuple[Agent, ...]
     tasks: tuple[Task, ...]
@@ -40,10 +43,27 @@ class Brief:
     def ids(self) -> list[str]:
         return [agent.id for agent in self.agents]
 
+    @cached_property
+    def fingerprint(self) -> int:
+        """Names what all agents of a fleet must share. Addresses, link faults and effort may differ."""
+        specs = [spec.model_dump_json() for spec in (*self.agents, *self.tasks)]
+        return digest((specs, self.minimal, self.settings.method, self.fly and float(self.settings.time_scale)))
+
     @property
     def grace(self) -> float:
         return 20 + 0.6 * len(self.agents) if self.settings.grace is None else self.settings.grace
 
     @property
+    def slowness(self) -> float:
+        """How much longer everything takes because of the network's loss."""
+        return 1 / max(1 - self.network.loss, 0.1) ** 2 if self.network.loss < 1 else 1.0
+
+    @property
+    def faults_end(self) -> float:
+        """When the last scheduled link fault that ends at all does."""
+        return max((fault.end for fault in self.network.faults if math.isfinite(fault.end)), default=0.0)
+
+    @property
     def timeout(self) -> float:
-        return self.settings.timeout or self.grace + (90 + 4 * len(self.agents)) * max(self.settings.effort, 1.0)
+        planning = (90 + 4 * len(self.agents)) * max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
+        return self.settings.timeout or self.grace + self.faults_end + planning

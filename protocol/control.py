@@ -122,3 +122,8 @@ class Orders:
     clock: Finite | None = None
     body: Body | None = None  # for an agent that has been here before
     asleep: bool = False  # its restart is not due yet
+
+
+def short(digest: int) -> str:
+    """A digest as people see it."""
+    return f"{digest:016x}"[-8:]

@@ -31,8 +31,8 @@ class Share(NamedTuple):
 
 class Subtask(NamedTuple):
     task: TaskKey
-    combination: Sensors  # what the whole coalition would use: one line of the paper's Table 1
-    sensors: Sensors  # the bidder's part of it
+    combination: Annotated[Sensors, Field(min_length=1)]  # what the whole coalition would use, as in Table 1
+    sensors: Annotated[Sensors, Field(min_length=1)]  # the bidder's part of it
     position: Place | None
 
 
@@ -83,16 +83,17 @@ class Facts(Row):
 
 @dataclass(frozen=True)
 class Bids(Row):
-    """An agent's bundle: subtasks `j`, with their bids `y` and start times `tz`."""
+    """An agent's bundle: subtasks `j`, with their bids `y` and start times `tz`, and the order of flying them."""
 
     epoch: Count
     j: tuple[Subtask, ...] = ()
     y: tuple[Finite, ...] = ()
     tz: tuple[Finite, ...] = ()
+    path: tuple[Count, ...] = ()  # places in j
 
     def __post_init__(self) -> None:
-        if not len(self.j) == len(self.y) == len(self.tz):
-            raise ValueError("j, y and tz differ in length")
+        if not len(self.j) == len(self.y) == len(self.tz) or sorted(self.path) != list(range(len(self.j))):
+            raise ValueError("j, y, tz and path do not match")
 
     @cached_property
     def claims(self) -> tuple[Claim, ...]:

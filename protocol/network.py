@@ -8,23 +8,32 @@ from pydantic import Field, model_validator
 from covey.protocol.model import NUMERIC, Amount, Fraction, Limit, Name, Positive, Spec
 
 Topology = Literal["full", "line", "ring", "star", "grid", "random"]
+Burst = Annotated[float, Field(ge=1, le=1e6), NUMERIC]
+Lag = Annotated[float, Field(ge=0, le=3600), NUMERIC]
 
 
 class Quality(Spec):
     """How a link treats messages. Times are in seconds."""
 
     loss: Fraction = 0.0
-    burst: Annotated[float, Field(ge=1, le=1e6), NUMERIC] = 1.0  # mean run of lost messages; 1: independent losses
+    burst: Burst = 1.0  # mean run of lost messages; 1: independent losses
     fade: Positive | None = None  # the distance at which half of the messages are lost
-    delay: Annotated[float, Field(ge=0, le=3600), NUMERIC] = 0.0
-    jitter: Annotated[float, Field(ge=0, le=3600), NUMERIC] = 0.0  # a further delay, uniform up to this
+    delay: Lag = 0.0
+    jitter: Lag = 0.0  # a further delay, uniform up to this
     repeat: Fraction = 0.0
     bandwidth: Positive | None = None  # bytes per second
 
 
-class Fault(Quality):
-    """A change to some links for a while. A key that it leaves at its default keeps the network's value."""
+class Fault(Spec):
+    """A change to some links for a while. It keeps the network's other values; if it changes none, it cuts the links."""
 
+    loss: Fraction | None = None
+    burst: Burst | None = None
+    fade: Positive | None = None
+    delay: Lag | None = None
+    jitter: Lag | None = None
+    repeat: Fraction | None = None
+    bandwidth: Positive | None = None
     start: Amount = 0.0
     end: Limit = math.inf
     link: tuple[Name, Name] | None = None  # by default, every link

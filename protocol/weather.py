@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from covey.protocol.network import Fault, Network, Quality
 
 LONGEST_QUEUE = 2.0  # seconds of backlog on a capped link, beyond which messages are dropped
-_CLEAR = Quality.model_construct()
-_CUT = Quality.model_construct(loss=1.0)
 
 
 def side_of(name: str, groups: Sequence[Sequence[str]]) -> int:
@@ -15,8 +13,8 @@ def side_of(name: str, groups: Sequence[Sequence[str]]) -> int:
     return next((number for number, group in enumerate(groups) if name in group), -1)
 
 
-def _changes(quality: Quality) -> dict[str, object]:
-    return {key: getattr(quality, key) for key in Quality.model_fields if getattr(quality, key) != getattr(_CLEAR, key)}
+def _changes(fault: Fault) -> dict[str, float]:
+    return {key: value for key in Quality.model_fields if (value := getattr(fault, key)) is not None}
 
 
 def _applies(fault: Fault, sender: str, receiver: str) -> bool:
@@ -52,11 +50,11 @@ class Link:
 
     def _quality_at(self, seconds: float) -> Quality:
         if self._faults and (active := [f for f in self._faults if f.start <= seconds < f.end]) != self._active:
-            merged = _changes(self._network)
+            self._active, self._quality = active, self._network
             for fault in active:
-                # A partition, or a fault that names no effect, cuts the link.
-                merged |= _changes(fault) if _changes(fault) and fault.groups is None else {"cut": True}
-            self._active, self._quality = active, _CUT if "cut" in merged else _CLEAR.model_copy(update=merged)
+                self._quality = self._quality.model_copy(update=_changes(fault))
+            if not all(map(_changes, active)):
+                self._quality = self._quality.model_copy(update={"loss": 1.0})
         return self._quality
 
     def _is_lost(self, quality: Quality) -> bool:
@@ -70,8 +68,9 @@ class Link:
 
 
 def is_clear(network: Network) -> bool:
-    return not network.faults and not _changes(network)
+    effects = network.loss, network.fade, network.delay, network.jitter, network.repeat, network.bandwidth
+    return not network.faults and not any(effects)
 
 
 def depends_on_distance(network: Network) -> bool:
-    return network.range is not None or any(quality.fade for quality in (network, *network.faults))
+    return network.range is not None or network.fade is not None or any(fault.fade for fault in network.faults)

@@ -1,0 +1,1 @@
+"""How agents come to hold the same rows, tasks, members and plan."""

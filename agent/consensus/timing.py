@@ -1,0 +1,44 @@
+"""Every interval of the protocol, in seconds. They follow from the graph and the measured loss, and none affects safety."""
+
+import math
+
+from covey.protocol.brief import Brief
+
+MESSAGES_PER_SECOND = 400  # the most that an agent should have to read
+FALSE_ALARM = 1e-3  # the accepted chance that loss alone makes an agent look dead
+WORST_LOSS = 0.95
+
+
+class Timing:
+    def __init__(self, brief: Brief) -> None:
+        size, degree = len(brief.agents), max(map(len, brief.neighbours))
+        self.diameter = brief.diameter
+        self.pace = max(0.01, degree / MESSAGES_PER_SECOND)  # the least gap between two messages
+        self.busy_beacon = max(8 * self.pace, size / 200)  # a beacon's size grows with the fleet
+        self.idle_beacon = max(0.5, degree / 16, size / 100)
+        self.loss = 0.0
+        self._latency = brief.network.delay + brief.network.jitter
+
+    def measure(self, loss: float) -> None:
+        self.loss = min(loss, WORST_LOSS)
+
+    @property
+    def hop(self) -> float:
+        """How long news takes to cross one link, with its repair if it is lost."""
+        return 2 * self.pace + self._latency + self.busy_beacon * self.loss / (1 - self.loss) ** 2
+
+    @property
+    def round_trip(self) -> float:
+        """How long an answer from anywhere in the fleet takes."""
+        return (2 * self.diameter + 2) * self.hop
+
+    @property
+    def link_silence(self) -> float:
+        """How long a working link may carry nothing."""
+        lost_in_a_row = math.log(FALSE_ALARM) / math.log(self.loss) if self.loss > FALSE_ALARM else 1.0
+        return self.idle_beacon * (3 + lost_in_a_row) + self._latency
+
+    @property
+    def member_silence(self) -> float:
+        """How long a living agent's heartbeat may stand still."""
+        return self.link_silence + (self.diameter - 1) * (self.idle_beacon / (1 - self.loss) + self._latency)
