@@ -1,0 +1,92 @@
+"""Everyone's claims, and who wins: the paper's y, z and tz, as a pure function of the rows."""
+
+import math
+from collections.abc import Container, Iterable, Mapping
+
+from covey.agent.auction.subtasks import Sensors
+from covey.protocol.control import Fate
+from covey.protocol.messages import Claim
+from covey.protocol.plan import Problem
+from covey.protocol.validity import SLACK, fits, spare_member
+
+Team = dict[int, Claim]
+
+
+def sensors_of(team: Team) -> Sensors:
+    return tuple(sensor for claim in team.values() for sensor in claim.subtask.sensors)
+
+
+def total_bid(team: Team) -> float:
+    return math.fsum(claim.bid for claim in team.values())
+
+
+def seat(claims: Iterable[tuple[int, Claim]], combination: Sensors, taken: Sensors = ()) -> Team:
+    """Admit each claim in turn, if its sensors are still free."""
+    team = {}
+    for agent, claim in claims:
+        if fits(taken + claim.subtask.sensors, combination):
+            team[agent], taken = claim, taken + claim.subtask.sensors
+    return team
+
+
+def leading(teams: Mapping[Sensors, Team]) -> Sensors:
+    """The mutex test (Eq 13): the combination with the largest sum of bids excludes the others."""
+    return max(teams, key=lambda combination: (total_bid(teams[combination]), -min(teams[combination])))
+
+
+class Market:
+    def __init__(self, problem: Problem, watched: Container[int]) -> None:
+        """Only claims on the `watched` tasks are kept."""
+        self._problem, self._watched = problem, watched
+        self._rows: dict[int, dict[int, Claim]] = {}
+        self._claims: dict[int, Team] = {}
+        self._teams: dict[int, dict[Sensors, Team]] = {}
+
+    def post(self, agent: int, claims: Iterable[Claim]) -> list[int]:
+        """Replace an agent's row, and return the tasks on which it changed."""
+        old = self._rows.get(agent, {})
+        new = self._rows[agent] = {claim.subtask.task: claim for claim in claims if claim.subtask.task in self._watched}
+        changed = [task for task in old | new if old.get(task) != new.get(task)]
+        for task in changed:
+            self._teams.pop(task, None)
+            if task in new:
+                self._claims.setdefault(task, {})[agent] = new[task]
+            else:
+                del self._claims[task][agent]
+        return changed
+
+    def strength(self, bid: float, sensors: Sensors) -> float:
+        """The coalition test (Eq 11, 12): with minimality, all of an agent's bids on a task count together."""
+        return bid if self._problem.minimal else bid / len(sensors)
+
+    def teams(self, task: int) -> dict[Sensors, Team]:
+        """The winners within each combination, strongest first. Ties go to the agent listed first."""
+        if task not in self._teams:
+            claims = self._claims.get(task, {}).items()
+            ranked = sorted(claims, key=lambda item: (-self.strength(item[1].bid, item[1].subtask.sensors), item[0]))
+            teams = {
+                combination: seat((item for item in ranked if item[1].subtask.combination == combination), combination)
+                for combination in dict.fromkeys(claim.subtask.combination for _, claim in ranked)
+            }
+            self._teams[task] = {combination: team for combination, team in teams.items() if team}
+        return self._teams[task]
+
+    def team_of(self, claim: Claim) -> Team:
+        return self.teams(claim.subtask.task).get(claim.subtask.combination, {})
+
+    def is_complete(self, claim: Claim) -> bool:
+        return len(sensors_of(self.team_of(claim))) == len(claim.subtask.combination)
+
+    def objection(self, agent: int, claim: Claim) -> Fate | None:
+        """Why a posted claim must be released at once, if it must (section 2.5)."""
+        key, combination = claim.subtask.task, claim.subtask.combination
+        team = self.team_of(claim)
+        if agent not in team:
+            return "outbid"
+        if leading(self.teams(key)) != combination:
+            return "mutex"
+        # The earlier member gives way, since it can wait and the later cannot hurry.
+        if max(mate.start for mate in team.values()) - claim.start > self._problem.tasks[key].t_corr + SLACK / 2:
+            return "timing"
+        weakest_first = {mate: team[mate].subtask.sensors for mate in reversed(team)}
+        return "spare" if self._problem.minimal and spare_member(self._problem, weakest_first) == agent else None
