@@ -1,0 +1,70 @@
+"""From the members' facts to the problem of an epoch. Every member computes the same."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from covey.agent.consensus.ledger import attempts_by_task, is_over
+from covey.protocol.brief import Brief
+from covey.protocol.keyset import KeySet
+from covey.protocol.messages import Facts, Share
+from covey.protocol.model import Task
+from covey.protocol.plan import Member, Plan, Problem, Visit, make_plan, teams_of
+from covey.protocol.validity import schedule_fault, team_fault
+
+
+def commonly_known(facts: Sequence[Facts], tasks: Mapping[int, Task]) -> list[int]:
+    """Of our own `tasks`, those that every member holds open."""
+    keys = sorted(tasks)
+    for steps in {row.known for row in facts}:
+        known = KeySet.from_steps(steps)
+        keys = [key for key in keys if key in known]
+    return keys
+
+
+def _still_to_earn(task: Task, attempts: Sequence[Sequence[Share]]) -> Task:
+    """Only a task's best attempt counts, so another is worth what it adds to that."""
+    earned = max(task.alpha(sum(share.images for share in team)) for team in attempts)
+    partial = tuple(max(task.alpha(size) - earned, 0.0) / (1 - earned or 1) for size in range(1, len(task.sensors)))
+    return task.model_copy(update={"score": task.score * (1 - earned), "partial": partial})
+
+
+def _member(brief: Brief, row: Facts) -> Member:
+    fresh = Member.fresh(brief.agents[row.z])
+    return replace(
+        fresh,
+        position=row.position,
+        free_at=row.free_at,
+        sensors=fresh.sensors.intersection(row.sensors),
+        speed=row.speed,
+        resources=fresh.resources - row.spent,
+        mates=row.mates,
+        away=row.away,
+    )
+
+
+def problem_of(brief: Brief, facts: Sequence[Facts], tasks: Mapping[int, Task]) -> Problem:
+    """`tasks` are the commonly known ones."""
+    busy = {key for row in facts for key in row.busy}
+    attempts = attempts_by_task({share for row in facts for share in row.shares})
+    open_tasks = {
+        key: _still_to_earn(task, attempts[key]) if key in attempts else task
+        for key, task in tasks.items()
+        if key not in busy and not is_over(attempts.get(key, ()))
+    }
+    return Problem({row.z: _member(brief, row) for row in facts}, open_tasks, brief.minimal)
+
+
+def salvage(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> Plan:
+    """A valid plan: `routes`, without the tasks that no longer fit."""
+    kept = {
+        agent: [visit for visit in routes.get(agent, ()) if visit.task in problem.tasks] for agent in problem.members
+    }
+    while True:
+        unfit = {key for key, team in teams_of(kept.items()).items() if team_fault(problem, key, team)}
+        for agent, visits in kept.items():
+            if not unfit and schedule_fault(problem, agent, visits):
+                shortest = next(n for n in range(1, len(visits) + 1) if schedule_fault(problem, agent, visits[:n]))
+                unfit.add(visits[shortest - 1].task)
+        if not unfit:
+            return make_plan(problem, kept)
+        kept = {agent: [visit for visit in visits if visit.task not in unfit] for agent, visits in kept.items()}
