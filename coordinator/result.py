@@ -1,15 +1,16 @@
 """What a run gives back, as stored in a result file."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from covey.protocol.control import Fate
+from covey.protocol.errors import InputError
 from covey.protocol.events import Event
 from covey.protocol.model import Name
 from covey.protocol.travel import Point
 from covey.scenarios.scenario import Scenario
-
-Fate = Literal["won", "outbid", "mutex", "timing", "no_mate", "spare", "cost", "cascade"]
 
 
 class Part(BaseModel):
@@ -49,7 +50,7 @@ class Sample(Part):
 
     seconds: float  # since the first bid
     at: float | None = None  # mission time, once that runs
-    utility: float  # the sum of what the living agents each expect from their own routes
+    utility: float  # the sum of what the agents each expect from their own routes
     views: int  # different views of the plan among the living agents
     agreed: int  # agents that know of an agreement
 
@@ -83,3 +84,10 @@ class Result(Part):
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_none=True) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write it as JSON."""
+        try:
+            Path(path).write_text(self.to_json(), encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"{path}: cannot write the result: {error.strerror}. Choose another path.") from None

@@ -1,0 +1,340 @@
+"""Listen to the agents, cue the events, and say when the run is over. No I/O but the journal's, and no clock."""
+
+import math
+from dataclasses import dataclass, field
+
+from covey.coordinator.conductor.contact import Contact
+from covey.coordinator.conductor.requests import Ticket, is_repeat
+from covey.coordinator.conductor.script import Cue, in_words
+from covey.coordinator.conductor.stagehand import Stagehand
+from covey.coordinator.conductor.view import AgentView, FleetView
+from covey.coordinator.journal import Booted, Ended, Entry, Header, Journal, Recorded, Seen
+from covey.coordinator.recorder import Recorder
+from covey.coordinator.result import Result
+from covey.protocol.brief import Brief
+from covey.protocol.clock import MissionClock
+from covey.protocol.codec import BadFrame, OtherVersion, decode, encode
+from covey.protocol.control import Failed, Imaged, Order, Orders, Report, Status, short
+from covey.protocol.digest import digest
+from covey.protocol.errors import InputError
+from covey.protocol.events import Event, NewTask
+from covey.protocol.keyset import task_key
+from covey.protocol.lines import Line, counted
+from covey.protocol.masks import agents_in, mask_of, unpack
+from covey.protocol.messages import Body
+from covey.scenarios.scenario import Scenario
+
+# In seconds:
+SILENCE = 6.0  # after which an agent that we did not start counts as dead
+SPLIT_WAIT = 45.0  # for a fleet that has finished in separate groups to find itself again
+STRANGERS_WAIT = 2.0  # for an agent that a resumed log knows
+TWIN_WAIT = 1.5  # a little more than an agent's heartbeat
+FAREWELL = 2.0
+REVIEW_GAP = 0.05
+
+
+@dataclass(slots=True)
+class Cues:
+    orders: list[tuple[int, bytes]] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
+
+
+class Conductor:
+    def __init__(
+        self, scenario: Scenario, brief: Brief, now: float, journal: Journal | None = None, *, respawns: bool = False
+    ) -> None:
+        """With `respawns`, the shell started the agents' processes, sees them exit, and can start them again."""
+        self.wake_at = now
+        self.finished = self.dismissed = False
+        self.is_held = brief.stay  # the run goes on even when the work is done
+        self._scenario, self._brief, self._journal, self._respawns = scenario, brief, journal, respawns
+        self._ids, self._header = brief.ids, Header("covey-log", 1, brief.fly, scenario)
+        self._silence = 30 + len(brief.agents) / 2 if respawns else SILENCE
+        self._complaints: set[str] = set()
+        self._open(journal.unfinished(self._header) if journal else [], now)
+
+    def _open(self, past: list[Entry], now: float) -> None:
+        self.recorder = Recorder(self._scenario, self._brief.fly)
+        for entry in past:
+            self.recorder.apply(entry)
+        if self._journal and not past:
+            self._journal.begin(self._header)
+        self._contacts = [Contact(now) for _ in self._ids]
+        self._hand = Stagehand(self.recorder, self._contacts, self._log, self._respawns)
+        self.clock = MissionClock(self._brief.settings.time_scale)
+        self._began_at = now - self.recorder.seconds
+        # Names this process, and is the origin of the tasks injected through it.
+        self._session, self._injected = 1 + digest((now, len(past))) % (2**30), 0
+        self._is_resuming, self._strangers_since = any(t.boot is not None for t in self.recorder.traces), math.inf
+        self._told = 0
+        self._split_since = self._finished_at = math.inf
+
+    def _log(self, entry: Entry, is_worth_keeping: bool = True) -> None:
+        self.recorder.apply(entry)
+        if self._journal and is_worth_keeping:
+            self._journal.write(entry)
+
+    def _complain(self, text: str) -> None:
+        if text not in self._complaints and len(self._complaints) < 2 * len(self._ids) + 8:
+            self._complaints.add(text)
+            self._hand.lines.append(Line("error", text))
+
+    def hear(self, data: bytes, now: float) -> int | None:
+        """Returns the agent that sent it, if it is one of ours."""
+        try:
+            report = decode(Report, data)
+        except BadFrame as error:
+            if isinstance(error, OtherVersion):
+                self._complain(f"an agent speaks {error}: install the same release of covey everywhere")
+            return None
+        if report.fleet != self._brief.fingerprint or not self._is_plausible(report, now):
+            name = self._ids[report.agent] if report.agent < len(self._ids) else "an agent"
+            self._complain(f"{name} runs a different scenario, method or mode: give it the same file and flags")
+            return None
+        if not self._is_this_run(report, now) or not self._admit(report, now):
+            return None
+        contact = self._contacts[report.agent]
+        contact.hear(report.obeyed if report.session == self._session else 0, bool(report.records), now)
+        if not self.finished and not contact.is_asleep:
+            self._take_in(report, now)
+        self.wake_at = min(self.wake_at, now if contact.due <= now else now + REVIEW_GAP)
+        return report.agent
+
+    def _is_plausible(self, report: Report, now: float) -> bool:
+        size, status = len(self._ids), report.status
+        visits = [
+            v
+            for record in report.records
+            for v in ([record.visit] if isinstance(record, Imaged) else getattr(record, "visits", ()))
+        ]
+        named = [report.agent, *(mate for visit in visits for mate in visit.mates)]
+        if status and (unpack(status.hears) >> size or not self.clock.is_plausible(status.clock or 0.0, now)):
+            return False
+        return max(named) < size
+
+    def _is_this_run(self, report: Report, now: float) -> bool:
+        """A resumed log may be that of a fleet which is gone. Then this is a new run, and gets a new log."""
+        if self._is_resuming:
+            is_flying = report.status is not None and report.status.clock is not None
+            self._strangers_since = min(self._strangers_since, now)
+            if is_flying or report.boot == self.recorder.traces[report.agent].boot:
+                self._is_resuming = False
+                self._hand.lines.append(Line("info", "picked the fleet up again from the log"))
+            elif now > self._strangers_since + STRANGERS_WAIT:
+                self._open([], now)
+        return not self._is_resuming
+
+    def _admit(self, report: Report, now: float) -> bool:
+        """A new boot number means a restart, once the process that we knew has had the time to speak again."""
+        agent, contact, trace = report.agent, self._contacts[report.agent], self.recorder.traces[report.agent]
+        if report.boot == contact.boot:
+            if contact.is_asleep and trace.is_up:
+                self._greet(agent, report.boot)
+            return True
+        if contact.boot is not None and trace.is_up and not contact.is_expected and now < contact.heard_at + TWIN_WAIT:
+            boot, since = contact.rival if contact.rival and contact.rival[0] == report.boot else (report.boot, now)
+            contact.rival = boot, since
+            if contact.heard_at > since + TWIN_WAIT:
+                self._complain(f"two live agents have the id {self._ids[agent]}: stop one, or give it its own --id")
+            return False
+        if report.boot != trace.boot and not self.finished:
+            self._note_new_process(agent, report.boot, now)
+        self._greet(agent, report.boot)
+        return True
+
+    def _note_new_process(self, agent: int, boot: int, now: float) -> None:
+        contact, trace = self._contacts[agent], self.recorder.traces[agent]
+        if trace.boot is not None and (not contact.is_expected or contact.boot is None):
+            self._hand.lose(agent)
+        if not trace.is_up and not self._hand.will_restart(self._ids[agent]):
+            self._hand.revive(agent, max(self.clock.read(now) or 0.0, 0.0))
+        self._log(Booted("boot", agent, boot))
+
+    def _greet(self, agent: int, boot: int) -> None:
+        contact = self._contacts[agent]
+        contact.is_asleep = not self.recorder.traces[agent].is_up and not self.recorder.traces[agent].is_current
+        contact.greet(boot, self._hand.briefing(agent))
+        if self.finished:
+            contact.tell(self._dismissal)
+
+    def _take_in(self, report: Report, now: float) -> None:
+        agent, status, seconds = report.agent, report.status, now - self._began_at
+        trace = self.recorder.traces[agent]
+        if status:
+            self.clock.catch_up(status.clock, now)
+        for number, record in enumerate(report.records, report.first):
+            if number >= trace.received:
+                self._log(Recorded("record", agent, number, seconds, record))
+                if isinstance(record, Failed):
+                    self._hand.confirm(agent, record)
+                elif isinstance(record, Imaged):
+                    self._tell_of_image(agent, record)
+        if status and report.first + len(report.records) >= trace.received:
+            self._log(Seen("status", agent, seconds, status), _gist(status) != (trace.status and _gist(trace.status)))
+            if status.activity == "agreed":
+                self._contacts[agent].agreed_at = now
+
+    def _tell_of_image(self, agent: int, record: Imaged) -> None:
+        visit = record.visit
+        mates = f" with {' and '.join(self._ids[mate] for mate in visit.mates)}" if visit.mates else ""
+        text = f"t={visit.start:.1f}: {self._ids[agent]} images {visit.task} ({'+'.join(visit.sensors)}){mates}"
+        self._hand.lines.append(Line("info", text))
+
+    def exited(self, agent: int, now: float) -> None:
+        contact = self._contacts[agent]
+        contact.has_exited = True
+        if not self.finished and agent not in self._hand.restarts:
+            self._hand.lose(agent)
+        self.wake_at = now
+
+    def request(self, event: Event, now: float) -> Ticket:
+        """Make an event happen now. Raises InputError to refuse it."""
+        if self.finished:
+            raise InputError("the run is over.")
+        if is_repeat(event, self.recorder, self._hand.waiting):
+            return Ticket(f"nothing to do, it was so already: {in_words(event)}", lambda: True)
+        cue = Cue(event.model_copy(update={"at": max(self.clock.read(now) or 0.0, 0.0)}))
+        if isinstance(event, NewTask):
+            cue.key, self._injected = task_key(self._session, self._injected), self._injected + 1
+        self._hand.inject(cue)
+        self.wake_at = now
+        marks: list[tuple[Contact, int]] = []
+
+        def has_arrived() -> bool:
+            if cue.has_happened and not marks:
+                marks.extend((self._contacts[agent], self._contacts[agent].issued) for agent in self._living(now))
+            is_about_an_agent = hasattr(event, "agent")
+            heard = [contact.obeyed >= mark for contact, mark in marks if not contact.has_exited]
+            return cue.has_happened and (
+                is_about_an_agent or (any(heard) if isinstance(event, NewTask) else all(heard))
+            )
+
+        return Ticket(in_words(event), has_arrived)
+
+    def tick(self, now: float) -> Cues:
+        cues, hand = Cues(), self._hand
+        if not self.finished and not self._is_resuming:
+            if (time := self.clock.read(now) if self._brief.fly else 0.0) is not None:
+                hand.perform(time)
+            self._review(now)
+        for agent, contact in enumerate(self._contacts):
+            if agent in hand.restarts and contact.has_exited:
+                hand.restarts.remove(agent)
+                contact.heard_at = now
+                cues.restarts.append(agent)
+            if now >= contact.due and contact.boot is not None:
+                cues.orders.append((agent, self._orders(agent, contact.boot, now)))
+        if self.finished:
+            listening = (self._contacts[agent] for agent in self._living(now))
+            self.dismissed = now > self._finished_at + FAREWELL or all(c.obeyed == c.issued for c in listening)
+        cues.lines, hand.lines = hand.lines, []
+        next_event = self.clock.when(hand.waiting[0].event.at) if hand.waiting and not self.finished else math.inf
+        self.wake_at = max(min(now + 0.5, next_event), now + 1e-6)
+        return cues
+
+    def _orders(self, agent: int, boot: int, now: float) -> bytes:
+        contact, trace = self._contacts[agent], self.recorder.traces[agent]
+        time, body = self.clock.read(now), None
+        if trace.status and not trace.is_current:
+            _, x, y = trace.track[-1]
+            busy_until = max(trace.status.body.busy_until, time or 0.0)
+            body = Body((x, y), *trace.status.body[1:4], tuple(sorted(trace.failed)), busy_until)
+        head = self._brief.fingerprint, boot, self._session, trace.received, now - self._began_at, contact.obeyed
+        return encode(Orders(*head, contact.take_orders(now), time, body, contact.is_asleep and not self.finished))
+
+    def _living(self, now: float) -> list[int]:
+        return [
+            agent
+            for agent, (contact, trace) in enumerate(zip(self._contacts, self.recorder.traces, strict=True))
+            if trace.is_up and now < contact.heard_at + (self._brief.grace if contact.is_expected else self._silence)
+        ]
+
+    def _is_agreed(self, living: list[int]) -> bool:
+        traces = [self.recorder.traces[agent] for agent in living]
+        views = {
+            (t.status.activity, t.status.digest, unpack(t.status.members)) if t.status and t.is_current else None
+            for t in traces
+        }
+        view = views.pop() if len(views) == 1 else None
+        return view is not None and view[0] == "agreed" and view[2] == mask_of(living)
+
+    def _review(self, now: float) -> None:
+        brief, living = self._brief, self._living(now)
+        contacts, traces = [self._contacts[a] for a in living], [self.recorder.traces[a] for a in living]
+        is_agreed = self._is_agreed(living) and not any(contact.is_expected for contact in contacts)
+        if is_agreed and (status := traces[0].status) and status.digest != self._told:
+            self._told = status.digest
+            when = f"t={max(status.clock, 0.0):.1f}: " if status.clock is not None else ""
+            agree = f"{counted(len(living), 'agent')} agree{'s' * (len(living) == 1)}"
+            self._hand.lines.append(Line("info", f"{when}{agree} on plan {short(status.digest)}"))
+        if self.is_held:
+            return
+        is_idle = all(trace.is_current and trace.status and trace.status.idle for trace in traces)
+        is_over = is_idle and self._hand.is_done and all(c.obeyed == c.issued and not c.unconfirmed for c in contacts)
+        self._split_since = min(self._split_since, now) if is_over else math.inf
+        all_failed = self.clock.is_running and not any(trace.is_up for trace in self.recorder.traces)
+        if is_over and (is_agreed or all_failed):
+            self._finish(True, now)
+        elif not living and not self.clock.is_running:
+            self._finish(False, now, "no agent answers")
+        elif now > max(self._split_since, self._began_at + brief.faults_end) + SPLIT_WAIT * brief.slowness:
+            self._finish(False, now, f"the fleet is split, and each part has its own plan: {self._parts(living)}")
+        elif any(now > (c.agreed_at if brief.fly else self._began_at) + brief.timeout for c in contacts):
+            self._finish(False, now, f"no agreement in {brief.timeout:.0f} s: {self._parts(living)}")
+
+    def _parts(self, living: list[int]) -> str:
+        statuses = [self.recorder.traces[agent].status for agent in living]
+        groups = dict.fromkeys(unpack(status.members) for status in statuses if status)
+        names = (" ".join(self._ids[agent] for agent in agents_in(group) if agent < len(self._ids)) for group in groups)
+        return " | ".join(names) or "no agent answers"
+
+    @property
+    def _dismissal(self) -> Order:
+        return Order(stop="agreed" if self.recorder.converged else "not agreed")
+
+    def _finish(self, converged: bool, now: float, reason: str = "") -> None:
+        living = self._living(now)
+        for agent, trace in enumerate(self.recorder.traces):
+            if trace.status and trace.is_current:
+                self._log(Seen("status", agent, now - self._began_at, trace.status))
+            if agent not in living:
+                self._hand.lose(agent)
+        self._log(Ended("end", converged))
+        self._hand.lines += [Line("error", reason)] if reason else []
+        self.finished, self._finished_at, self.wake_at = True, now, now
+        for contact in self._contacts:
+            contact.tell(self._dismissal)
+
+    def stop(self, now: float) -> None:
+        """End the run here. It counts as converged only if the fleet was merely waiting for more work."""
+        if not self.finished:
+            living = self._living(now)
+            is_idle = all(status and status.idle for status in (self.recorder.traces[a].status for a in living))
+            self._finish(self._is_agreed(living) and is_idle and self._hand.is_done, now)
+
+    def result(self) -> Result:
+        return self.recorder.result()
+
+    def view(self, now: float) -> FleetView:
+        living, agents = self._living(now), []
+        for agent, (trace, contact) in enumerate(zip(self.recorder.traces, self._contacts, strict=True)):
+            is_alive = agent in living and not contact.is_expected
+            status = trace.status if is_alive and trace.is_current else None
+            absence = "failed" if not trace.is_up else "starting" if agent in living else "silent"
+            hears = tuple(self._ids[other] for other in agents_in(unpack(status.hears))) if status else ()
+            stage, name = (status.activity, short(status.digest)) if status else (absence, "")
+            agents.append(AgentView(id=self._ids[agent], alive=is_alive, hears=hears, stage=stage, digest=name))
+        images = sum(len(trace.visits) for trace in self.recorder.traces)
+        time = self.clock.read(now)
+        return FleetView(
+            name=self._scenario.name,
+            agreed=self._is_agreed(living),
+            time=time and max(time, 0.0),
+            images=images,
+            agents=tuple(agents),
+        )
+
+
+def _gist(status: Status) -> tuple[object, ...]:
+    return status.activity, status.digest, status.body.position

@@ -1,0 +1,19 @@
+"""A running fleet at a glance."""
+
+from covey.coordinator.result import Part
+
+
+class AgentView(Part):
+    id: str
+    alive: bool
+    hears: tuple[str, ...]
+    stage: str  # waiting, auction, polish or agreed; or why it is not alive
+    digest: str
+
+
+class FleetView(Part):
+    name: str
+    agreed: bool
+    time: float | None  # mission time
+    images: int  # visits made so far
+    agents: tuple[AgentView, ...]
