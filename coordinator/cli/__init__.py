@@ -1,5 +1,6 @@
 """The `covey` command. Each subcommand is the function `command` in the module of its name."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -22,6 +23,8 @@ def _overview() -> None:
 def main() -> None:
     # Thread pools for linear algebra cost start-up time in every agent, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an id may hold letters that the terminal's encoding lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     import typer
 
     if sys.argv[1:] == ["--version"]:

@@ -1,0 +1,77 @@
+"""The functions that `import covey` offers."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from covey.scenarios.load import load_scenario, scenario_from
+from covey.scenarios.overrides import with_overrides
+from covey.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from covey.agent.flight.vehicle import Vehicle
+    from covey.coordinator.result import Result
+
+Source = Scenario | Mapping[str, Any] | str | Path
+Engine = Literal["process", "sim"]
+
+
+def load(scenario: Source, *, tasks: str | Path | None = None, **settings: Any) -> Scenario:
+    """Read and check a scenario: a file, the name of a bundled example, or a mapping.
+
+    `tasks` is a CSV or GeoJSON file. Any key of the scenario's `settings` or `network` may be given as a keyword.
+    """
+    task_file = Path(tasks) if tasks else None
+    if isinstance(scenario, Scenario) and task_file:
+        scenario = scenario.model_dump(mode="json", exclude_none=True)
+    if isinstance(scenario, Mapping):
+        scenario = scenario_from(scenario, tasks=task_file)
+    elif not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario, task_file)
+    return with_overrides(scenario, **settings)
+
+
+def plan(scenario: Source, *, engine: Engine = "process", log: str | Path | None = None, **settings: Any) -> "Result":
+    """Have the fleet agree on a plan. The other keywords are those of `load`."""
+    from covey.coordinator.engines import run_fleet
+
+    return run_fleet(load(scenario, **settings), engine, fly=False, log=Path(log) if log else None)
+
+
+def run(scenario: Source, *, engine: Engine = "process", log: str | Path | None = None, **settings: Any) -> "Result":
+    """Fly the whole mission. The other keywords are those of `load`."""
+    from covey.coordinator.engines import run_fleet
+
+    return run_fleet(load(scenario, **settings), engine, fly=True, log=Path(log) if log else None)
+
+
+def run_agent(
+    scenario: Source,
+    id: str,
+    vehicle: "Vehicle | None" = None,
+    *,
+    stay: bool = False,
+    keys: str | Path | None = None,
+    bind: str | None = None,
+    coordinator: str | None = None,
+    insecure: bool = False,
+    **settings: Any,
+) -> bool:
+    """Fly one agent of a mission on your own vehicle, like `covey agent --fly`. Returns whether it ended agreed."""
+    from covey.coordinator.live.member import run_member
+    from covey.protocol.errors import InputError
+
+    ending = run_member(
+        load(scenario, **settings),
+        id,
+        vehicle,
+        fly=True,
+        stay=stay,
+        keys=Path(keys) if keys else None,
+        bind=bind,
+        coordinator=coordinator,
+        insecure=insecure,
+    )
+    if ending.status == 2:
+        raise InputError(ending.text)
+    return ending.status == 0

@@ -1,0 +1,173 @@
+"""What `covey plan` and `covey run` share: their flags, their progress and their output."""
+
+import os
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from covey.coordinator.cli import options
+from covey.protocol.errors import InputError
+from covey.protocol.lines import Line, counted
+
+if TYPE_CHECKING:
+    from covey.coordinator.conductor import FleetView
+    from covey.coordinator.result import Result
+    from covey.scenarios.scenario import Scenario
+
+
+class Engine(StrEnum):
+    process = "process"
+    sim = "sim"
+
+
+class Console:
+    """The story goes to standard error, above a line of progress."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet, self._is_terminal = quiet, sys.stderr.isatty()
+        self._shown, self._shown_at = "", 0.0
+
+    def tell(self, line: Line) -> None:
+        from covey.agent.process.logs import printable
+
+        if line.level in ("warning", "error") or (line.level == "info" and not self._quiet):
+            self._print(printable(line.text if line.level == "info" else f"{line.level}: {line.text}"), "\n")
+
+    def progress(self, view: "FleetView") -> None:
+        stages = ", ".join(f"{count} {stage}" for stage, count in Counter(agent.stage for agent in view.agents).items())
+        if self._quiet or time.monotonic() < self._shown_at + (0.1 if self._is_terminal else 1.0):
+            return
+        if self._is_terminal:
+            self._print(stages if view.time is None else f"t={view.time:.1f}: {stages}", "")
+        elif stages != self._shown and view.time is None:
+            self._print(stages, "\n")
+        self._shown, self._shown_at = stages, time.monotonic()
+
+    def clear(self) -> None:
+        self._print("", "")
+
+    def _print(self, text: str, end: str) -> None:
+        print("\r\x1b[K" * self._is_terminal + text, end=end, file=sys.stderr, flush=True)
+
+
+def check_writable(out: Path, *inputs: Path | None) -> None:
+    """Before the run, so that its result is never lost."""
+    if any(given and given.is_file() and out.is_file() and out.samefile(given) for given in inputs):
+        raise InputError(f"{out}: the result would replace its own input. Give --out another name.")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        existed = out.exists()
+        out.open("a").close()
+        if not existed:
+            out.unlink()
+    except OSError as error:
+        raise InputError(f"{out}: cannot write it: {error.strerror}. Give --out another path.") from None
+
+
+def present(result: "Result", out: Path | None) -> None:
+    from covey.agent.process.logs import printable
+    from covey.coordinator.summary import timetable, totals
+
+    if out:
+        result.save(out)
+    print("", *map(printable, timetable(result)), "", *map(printable, totals(result)), sep="\n")
+    if out:
+        print(f"Wrote {out}")
+
+
+def _default_log(out: Path | None) -> Path:
+    if out and (out.is_file() or not out.exists()):
+        return out.with_suffix(".log.jsonl")
+    handle, name = tempfile.mkstemp(prefix="covey-", suffix=".log.jsonl")
+    os.close(handle)
+    return Path(name)
+
+
+def _announce(scenario: "Scenario", console: Console) -> None:
+    from covey.agent.polish import COMPILED
+    from covey.scenarios.briefing import describe_graph
+    from covey.scenarios.load import warnings_about
+
+    size = f"{counted(len(scenario.agents), 'agent')}, {counted(len(scenario.tasks), 'task')}"
+    console.tell(Line("info", f"{scenario.name}: {size}; {describe_graph(scenario)}"))
+    for warning in warnings_about(scenario):
+        console.tell(Line("warning", warning))
+    if scenario.settings.method == "polish" and not COMPILED:
+        console.tell(
+            Line("warning", "the search is not compiled, so it tries less. Install a C compiler, then covey again.")
+        )
+
+
+def fleet_command(*, fly: bool, summary: str) -> Callable[..., None]:
+    def command(
+        source: options.Source,
+        out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as JSON.")] = None,
+        engine: Annotated[Engine, typer.Option(help="One OS process per agent, or the simulator.")] = Engine.process,
+        log: Annotated[
+            Path | None, typer.Option(metavar="FILE", help="The event log. A mission always has one.")
+        ] = None,
+        stay: Annotated[bool, typer.Option("--stay", help="Stay up until Ctrl-C, for `covey inject`.")] = False,
+        listen: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Where `covey inject` finds it.")] = None,
+        page: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Serve the live page here.")] = None,
+        quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
+        tasks: options.Tasks = None,
+        method: options.Method = None,
+        effort: options.Effort = None,
+        deadline: options.Deadline = None,
+        w_solo: options.WSolo = None,
+        seed: options.Seed = None,
+        time_scale: options.TimeScale = None,
+        grace: options.Grace = None,
+        timeout: options.Timeout = None,
+        topology: options.Topology = None,
+        diameter: options.Diameter = None,
+        range: options.Range = None,
+        loss: options.Loss = None,
+        burst: options.Burst = None,
+        fade: options.Fade = None,
+        delay: options.Delay = None,
+        jitter: options.Jitter = None,
+        repeat: options.Repeat = None,
+        bandwidth: options.Bandwidth = None,
+    ) -> None:
+        from covey.coordinator.engines import run_fleet
+        from covey.scenarios.load import load_scenario
+
+        scenario = options.with_overrides(
+            load_scenario(source, tasks),
+            **{"method": method and method.value, "effort": effort, "deadline": deadline, "w_solo": w_solo},
+            **{"seed": seed, "time_scale": time_scale, "grace": grace, "timeout": timeout},
+            **{"topology": topology, "diameter": diameter, "range": range, "loss": loss, "burst": burst},
+            **{"fade": fade, "delay": delay, "jitter": jitter, "repeat": repeat, "bandwidth": bandwidth},
+        )
+        if out:
+            check_writable(out, Path(source), tasks, log)
+        console = Console(quiet)
+        _announce(scenario, console)
+        if fly and not log:
+            log = _default_log(out)
+            console.tell(Line("info", f"the event log is {log}"))
+        result = run_fleet(
+            scenario,
+            engine,
+            fly=fly,
+            log=log,
+            on_line=console.tell,
+            on_progress=console.progress,
+            stay=stay,
+            listen=listen,
+            page=page,
+        )
+        console.clear()
+        present(result, out)
+        raise typer.Exit(0 if result.converged else 1)
+
+    command.__doc__ = summary
+    return command
