@@ -3,9 +3,11 @@ from typing import Annotated
 
 import typer
 
+from covey.coordinator.live import flags
+
 
 def command(
-    scenario: Annotated[str, typer.Argument(envvar="COVEY_SCENARIO", help="A scenario file, or an example's name.")],
+    scenario: flags.Source,
     out: Annotated[Path, typer.Option(envvar="COVEY_KEYS", metavar="DIR", help="Where to keep them.")] = Path("keys"),
 ) -> None:
     """Make the CURVE keys that a fleet lacks. A key that exists is never changed."""

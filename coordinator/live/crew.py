@@ -1,0 +1,154 @@
+"""The launcher's agent processes. `child.py` is the other end of their pipes."""
+
+import asyncio
+import json
+import os
+import re
+import signal
+import sys
+from asyncio.subprocess import PIPE, Process
+from collections.abc import Callable
+from contextlib import suppress
+
+from covey.agent.process.logs import printable
+from covey.protocol.brief import Brief
+from covey.protocol.lines import Line
+from covey.protocol.transport.addresses import Address
+from covey.protocol.transport.hub import Say
+from covey.scenarios.scenario import Scenario
+
+START_LIMIT = 60.0  # seconds for one process to start, after which the others do not wait for it
+ERROR_TAIL = 4_000  # bytes
+
+
+def _environment() -> dict[str, str]:
+    """COVEY_* variables are meant for agents that are started by hand."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("COVEY_")}
+    return inherited | {"OPENBLAS_NUM_THREADS": "1"}
+
+
+async def _tail(stream: asyncio.StreamReader) -> str:
+    tail = b""
+    while chunk := await stream.read(ERROR_TAIL):
+        tail = (tail + chunk)[-ERROR_TAIL:]
+    return tail.decode(errors="replace").strip()
+
+
+async def _announced_port(stream: asyncio.StreamReader) -> int | None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(START_LIMIT):
+            async for line in stream:
+                if announced := re.search(rb"port (\d+)\s*$", line):
+                    return int(announced[1])
+    return None
+
+
+class Crew:
+    def __init__(self, scenario: Scenario, brief: Brief, coordinator: Address, say: Say) -> None:
+        self.on_exit: Callable[[int], None] = lambda _agent: None
+        self._scenario = scenario.model_dump_json(exclude_none=True).encode()
+        self._brief, self._coordinator, self._say = brief, coordinator, say
+        self._ports: list[int | None] = [None] * len(brief.agents)
+        self._processes: dict[int, Process] = {}
+        self._lives: dict[int, asyncio.Task[None]] = {}
+        self._turns = asyncio.Semaphore(2 * (os.cpu_count() or 1))
+        self._unstarted = set(range(len(brief.agents)))
+        self._errors: set[str] = set()
+        self._dismissed = False
+        self.mustered = asyncio.Event()
+
+    @property
+    def absent(self) -> list[int]:
+        return [agent for agent, life in self._lives.items() if life.done()]
+
+    def start(self, agent: int) -> None:
+        """The first time round, none begins until all have started: so a slow machine costs no agent its place."""
+        self._lives[agent] = asyncio.create_task(self._live(agent, self._lives.get(agent)))
+
+    async def dismiss(self) -> None:
+        """Once the result is in, the processes hold nothing worth waiting for."""
+        self._dismissed = True
+        for process in self._processes.values():
+            _kill(process)
+        await asyncio.gather(*self._lives.values())
+
+    async def _live(self, agent: int, earlier: asyncio.Task[None] | None) -> None:
+        if earlier:
+            await self._end(agent, earlier)
+        try:
+            await self._run(agent)
+        except OSError as error:
+            self._say(Line("error", f"cannot start {self._brief.agents[agent].id}: {error}"))
+        self._announce(agent, None)
+        if self._lives[agent] is asyncio.current_task() and not self._dismissed:
+            self.on_exit(agent)
+
+    async def _end(self, agent: int, life: asyncio.Task[None]) -> None:
+        """A restart can come while the failed process is still on its way out."""
+        await asyncio.wait([life], timeout=2)
+        if process := self._processes.get(agent):
+            _kill(process)
+        await life
+
+    async def _run(self, agent: int) -> None:
+        async with self._turns:
+            if self._dismissed:
+                return
+            process = self._processes[agent] = await self._spawn(agent)
+            assert process.stdout and process.stderr
+            errors = asyncio.create_task(_tail(process.stderr))
+            port = None if self._dismissed else await _announced_port(process.stdout)
+        if port is None and not process.stdout.at_eof():
+            _kill(process)
+        self._announce(agent, port)
+        status = await process.wait()
+        del self._processes[agent]
+        self._report(self._brief.agents[agent].id, status, await errors)
+
+    async def _spawn(self, agent: int) -> Process:
+        # -P keeps the current directory, and any covey.py in it, off the path. The id is for the process list.
+        label = printable(self._brief.agents[agent].id)
+        command = sys.executable, "-P", "-m", "covey", "agent", "-", "--id", label, "--launched"
+        # In a process group of its own, so that Ctrl-C reaches the launcher alone.
+        process = await asyncio.create_subprocess_exec(
+            *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=_environment(), process_group=0
+        )
+        commission = {"me": agent, "fly": self._brief.fly, "stay": self._brief.stay, "coordinator": self._coordinator}
+        _tell(process, json.dumps(commission).encode())
+        _tell(process, self._scenario)
+        return process
+
+    def _announce(self, agent: int, port: int | None) -> None:
+        """A dead agent's port is withdrawn too, as another fleet may be given it next."""
+        self._ports[agent] = port
+        self._unstarted.discard(agent)
+        if not self._unstarted and not self._dismissed:
+            ports = json.dumps(self._ports).encode()
+            for process in self._processes.values():
+                _tell(process, ports)
+            self.mustered.set()
+
+    def _report(self, name: str, status: int, errors: str) -> None:
+        if status < 0 and not self._dismissed:
+            self._say(Line("warning", f"the process of {name} was ended by signal {-status}"))
+        elif status > 0 and not errors and not self._dismissed:
+            self._say(Line("error", f"the process of {name} ended with status {status}"))
+        if errors in self._errors:
+            self._say(Line("error", f"the process of {name} had the same error"))
+        elif errors:
+            self._errors.add(errors)
+            self._say(Line("error", f"the process of {name} {'failed' if status else 'complained'}:"))
+            for line in errors.splitlines():
+                self._say(Line("error", f"  {line}"))
+
+
+def _kill(process: Process) -> None:
+    """Not `process.kill`, which may reap the process behind asyncio's back."""
+    if process.returncode is None:
+        with suppress(ProcessLookupError):
+            os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+def _tell(process: Process, line: bytes) -> None:
+    if process.stdin and not process.stdin.is_closing():
+        process.stdin.write(line + b"\n")
