@@ -51,6 +51,11 @@ class Incumbent:
             self._teams = teams_of((agent, route.visits) for agent, route in self.plan.items())
         return self._teams
 
+    @property
+    def least_gain(self) -> float:
+        """What a group must gain: more than rounding error, so that the sum of the routes' values really rises."""
+        return max(self.min_gain, 1e-9 * abs(self.value), 1e-12)
+
     def meet(self, other: Plan, *, mix: bool) -> bool:
         """Keep the better plan and, with `mix`, add the groups of the worse that help. False if that is invalid."""
         if other.keys() != self.plan.keys():
@@ -60,20 +65,19 @@ class Incumbent:
             return True
         value = plan_value(other)
         if value < self.value or (value == self.value and plan_digest(other) <= plan_digest(self.plan)):
-            return self.improve(changes) if mix else True
+            return not mix or self._adopt(self._helpful(self.plan, changes))
         if mix:
             mine = self._helpful(other, {agent: self.plan[agent] for agent in changes})
             changes = {agent: route for agent, route in changes.items() if agent not in mine}
         return self._adopt(changes)
 
-    def improve(self, changes: Changes) -> bool:
-        """Adopt the groups that help, out of changes that together give a valid plan. False if they do not."""
-        return self._adopt(self._helpful(self.plan, changes))
+    def improve(self, found: Plan) -> None:
+        """Adopt the groups that help, out of the result of a search."""
+        self._adopt(self._helpful(self.plan, differences(self.plan, found)))
 
     def _helpful(self, plan: Plan, changes: Changes) -> dict[int, Route]:
         gains = {agent: route.value - plan[agent].value for agent, route in changes.items()}
-        # Above rounding error, so that the sum of all the routes' values really rises.
-        least = max(self.min_gain, 1e-9 * (1 + abs(self.value)))
+        least = self.least_gain
         if sum(gain for gain in gains.values() if gain > 0) <= least:
             return {}
         groups = independent_groups(plan, changes)

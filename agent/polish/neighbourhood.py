@@ -8,7 +8,10 @@ from typing import NamedTuple
 from covey.agent.polish.incumbent import Incumbent
 from covey.protocol.travel import Point, distance
 
-AGENTS = 12
+AGENTS = 9
+MOST_AGENTS = 36
+WHOLE = 12
+OPEN = 30
 OPEN_TASKS = 120
 SWEPT_TASKS = 300
 
@@ -16,14 +19,19 @@ SWEPT_TASKS = 300
 class Neighbourhood(NamedTuple):
     agents: list[int]
     tasks: list[int]
+    focus: int
 
 
 def around(incumbent: Incumbent, me: int, rng: random.Random) -> Neighbourhood:
     """Me, the agents that pass closest to a point of my route, their mates, their tasks and open tasks near them."""
     agents = _agents_near(incumbent, me, rng)
     served = dict.fromkeys(visit.task for agent in agents for visit in incumbent.plan[agent].visits)
-    wanted = OPEN_TASKS if len(agents) == len(incumbent.plan) else max(30, min(len(served), OPEN_TASKS))
-    return Neighbourhood(agents, [*served, *_open_tasks_near(incumbent, agents, wanted, rng)])
+    wanted = OPEN_TASKS if len(agents) == len(incumbent.plan) else max(OPEN, min(len(served), OPEN_TASKS))
+    focus = [*served, *_open_tasks_near(incumbent, agents, wanted, rng)]
+    mates = [mate for key in served for mate in incumbent.teams[key]]
+    agents = list(dict.fromkeys(agents + mates))[:MOST_AGENTS]
+    others = [visit.task for agent in agents for visit in incumbent.plan[agent].visits]
+    return Neighbourhood(agents, list(dict.fromkeys(focus + others)), len(focus))
 
 
 def _places(incumbent: Incumbent, agent: int) -> list[Point]:
@@ -34,7 +42,7 @@ def _places(incumbent: Incumbent, agent: int) -> list[Point]:
 
 def _agents_near(incumbent: Incumbent, me: int, rng: random.Random) -> list[int]:
     members = incumbent.problem.members
-    if len(members) <= AGENTS:
+    if len(members) <= WHOLE:
         return list(members)
     centre = rng.choice(_places(incumbent, me))
 
@@ -46,8 +54,9 @@ def _agents_near(incumbent: Incumbent, me: int, rng: random.Random) -> list[int]
     for agent in me, *heapq.nsmallest(AGENTS, able, key=remoteness):
         if len(chosen) < AGENTS:
             chosen[agent] = None
-            chosen.update(dict.fromkeys(mate for visit in incumbent.plan[agent].visits for mate in visit.mates))
-    return list(chosen)[: 2 * AGENTS]
+            visits = incumbent.plan[agent].visits
+            chosen.update(dict.fromkeys(rng.choice(visits).mates if visits else ()))
+    return list(chosen)
 
 
 def _open_tasks_near(incumbent: Incumbent, agents: list[int], wanted: int, rng: random.Random) -> list[int]:
@@ -66,7 +75,7 @@ def _open_tasks_near(incumbent: Incumbent, agents: list[int], wanted: int, rng: 
     return heapq.nlargest(wanted, keys, key=appeal)
 
 
-def wanting(incumbent: Incumbent, me: int) -> list[int]:
+def unfinished(incumbent: Incumbent, me: int) -> Neighbourhood:
     """The tasks that I try to insert, best score first: those with no team or an incomplete one.
 
     Unless there are very many, every agent takes them all, and so all make the same plan and nothing conflicts.
@@ -79,7 +88,8 @@ def wanting(incumbent: Incumbent, me: int) -> list[int]:
         near = heapq.nsmallest(SWEPT_TASKS // 2, keys, key=lambda key: distance(here, problem.tasks[key].position))
         mine = set(list(problem.tasks)[turn :: len(problem.members)]).union(near)
         keys = [key for key in keys if key in mine]
-    return sorted(keys, key=lambda key: -problem.tasks[key].score)
+    keys.sort(key=lambda key: -problem.tasks[key].score)
+    return Neighbourhood(list(problem.members), list(dict.fromkeys([*keys, *incumbent.teams])), len(keys))
 
 
 def _incomplete(incumbent: Incumbent) -> Iterator[int]:

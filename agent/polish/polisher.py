@@ -5,31 +5,36 @@ import random
 from collections.abc import Iterator
 
 from covey.agent.polish import neighbourhood
-from covey.agent.polish.engine import WORK_PER_MS, searches
-from covey.agent.polish.incumbent import Incumbent, differences
-from covey.protocol.plan import Plan, Problem, Route, Visit, route_value
+from covey.agent.polish.incumbent import Incumbent
+from covey.agent.polish.rounds import Round
+from covey.protocol.plan import Plan, Problem
 
 SLICE_MS = 10.0
-FULL_EFFORT_MS = 380.0
-ROUND_MS = 50.0
-HEAT = 0.15
+FULL_EFFORT_MS = 360.0
+WHOLE_FLEET_ROUND_MS = 60.0
+LOCAL_ROUND_MS = 20.0
+HOT = 0.7
+WARM = 0.35
+SPREAD = 2.0
 
 
 def budget_ms(problem: Problem, effort: float) -> float:
     """The CPU time to anneal for. Few tasks need little."""
-    return effort * min(FULL_EFFORT_MS, 2.5 * len(problem.tasks) ** 1.5)
+    return effort * min(FULL_EFFORT_MS, 2.5 * math.pow(len(problem.tasks), 1.5))
 
 
 class Polisher:
+    """Improves a valid plan in slices. Its rank rises with every change."""
+
     def __init__(
         self, problem: Problem, me: int, plan: Plan, rng: random.Random, effort: float, min_gain: float = 0.0
     ) -> None:
-        self._problem, self._me, self._rng = problem, me, rng
-        self._incumbent = Incumbent(problem, plan, min_gain)
+        self._incumbent, self._me, self._rng = Incumbent(problem, plan, min_gain), me, rng
         self._budget_ms = budget_ms(problem, effort)
-        self._agenda = self._searches()
-        self._running: tuple[searches.Search, Plan, list[int]] | None = None
-        self.settled = self._budget_ms <= 0
+        self._agenda = self._rounds()
+        self._round: Round | None = None
+        self.spent = self._budget_ms <= 0  # `step` has nothing left to do
+        self.settled = False  # it makes no more plans
 
     @property
     def plan(self) -> Plan:
@@ -37,22 +42,16 @@ class Polisher:
         return self._incumbent.plan
 
     def step(self) -> None:
-        """Search for one slice."""
-        left_ms = SLICE_MS
-        while left_ms > 0 and not self.settled:
-            if self._running is None:
-                self._running = next(self._agenda, None)
-            if self._running is None:
-                self.settled = True
+        """Search for one slice, or until there is a better plan to publish."""
+        plan, left_ms = self.plan, SLICE_MS
+        while left_ms > 0 and not self.spent and self.plan is plan:
+            self._round = self._round or next(self._agenda, None)
+            if self._round is None:
+                self.spent = True
                 return
-            search = self._running[0]
-            left_ms -= search.advance(math.ceil(left_ms * WORK_PER_MS)) / WORK_PER_MS
-            if search.done:
-                plan = self.plan
+            left_ms -= self._round.advance(left_ms)
+            if self._round.done:
                 self._harvest()
-                left_ms -= 1
-                if self.plan is not plan:
-                    return
 
     def offer(self, other: Plan) -> bool:
         """Take what is better in a neighbour's plan. False if that part is invalid."""
@@ -61,40 +60,27 @@ class Polisher:
     def settle(self) -> None:
         """Take what the running search has found, and make no more plans."""
         self._harvest()
-        self.settled = True
-
-    def _searches(self) -> Iterator[tuple["searches.Search", Plan, list[int]]]:
-        yield self._sweep()
-        rounds = math.ceil(self._budget_ms / ROUND_MS)
-        for _ in range(rounds):
-            agents, tasks = neighbourhood.around(self._incumbent, self._me, self._rng)
-            work, seed = int(self._budget_ms / rounds * WORK_PER_MS), self._rng.getrandbits(31)
-            yield searches.Annealing(self._problem, self.plan, agents, tasks, work, HEAT, seed), self.plan, agents
-        yield self._sweep()
-
-    def _sweep(self) -> tuple["searches.Search", Plan, list[int]]:
-        wanting, agents = neighbourhood.wanting(self._incumbent, self._me), list(self._problem.members)
-        tasks = list(dict.fromkeys([*wanting, *self._incumbent.teams]))
-        min_gain = max(self._incumbent.min_gain, 1e-9)
-        return searches.Sweep(self._problem, self.plan, agents, tasks, len(wanting), min_gain), self.plan, agents
+        self.spent = self.settled = True
 
     def _harvest(self) -> None:
-        if self._running is None:
-            return
-        (search, base, agents), self._running = self._running, None
-        found = dict(base)
-        for number, agent in enumerate(agents):
-            visits = _with_old(search.visits(number), base[agent].visits)
-            if visits != base[agent].visits:
-                found[agent] = Route(route_value(self._problem, agent, visits), visits)
-        self._incumbent.improve(differences(self.plan, found))
+        if self._round:
+            self._incumbent.improve(self._round.result())
+            self._round = None
 
+    def _rounds(self) -> Iterator[Round]:
+        """Each round is set up when it is due, from the plan as it then stands."""
+        yield self._sweep()
+        swept = self.plan
+        is_local = len(self.plan) > neighbourhood.WHOLE
+        count = math.ceil(self._budget_ms / (LOCAL_ROUND_MS if is_local else WHOLE_FLEET_ROUND_MS))
+        for _ in range(count):
+            area = neighbourhood.around(self._incumbent, self._me, self._rng)
+            heat = (WARM if is_local else HOT) * SPREAD ** self._rng.uniform(-1, 1)
+            seed = self._rng.getrandbits(31)
+            yield Round.annealing(self._incumbent.problem, self.plan, area, self._budget_ms / count, heat, seed)
+        if self.plan is not swept:
+            yield self._sweep()
 
-def _with_old(visits: tuple[Visit, ...], old: tuple[Visit, ...]) -> tuple[Visit, ...]:
-    """Put back the old visits that differ only in rounding, so that they do not count as changes."""
-    by_task = {visit.task: visit for visit in old}
-
-    def same(visit: Visit, was: Visit) -> bool:
-        return abs(visit.start - was.start) < 1e-9 and visit[3:] == was[3:] and set(visit.sensors) == set(was.sensors)
-
-    return tuple(was if (was := by_task.get(visit.task)) and same(visit, was) else visit for visit in visits)
+    def _sweep(self) -> Round:
+        area = neighbourhood.unfinished(self._incumbent, self._me)
+        return Round.sweep(self._incumbent.problem, self.plan, area, self._incumbent.least_gain)

@@ -1,5 +1,5 @@
 # cython: language_level=3, infer_types=True, cdivision=True, auto_pickle=False
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, legacy_implicit_noexcept=True
 """The modules of this folder as one unit, with C meanings for the names that `cython.py` defines in Python."""
 
 cimport cython

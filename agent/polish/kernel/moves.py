@@ -18,13 +18,14 @@ class Nearby:
     schedule: Schedule
     tables: Tables
     dice: Dice
+    focus: Int
     size: Int
     lists: Ints
     gaps: Floats
 
-    def __init__(self, schedule: Schedule, dice: Dice) -> None:
-        self.schedule, self.tables, self.dice = schedule, schedule.tables, dice
-        self.size = min(self.tables.tasks, 40)
+    def __init__(self, schedule: Schedule, focus: int, dice: Dice) -> None:
+        self.schedule, self.tables, self.focus, self.dice = schedule, schedule.tables, focus, dice
+        self.size = min(focus, 40)
         self.lists, self.gaps = ints([-1]) * (self.size * self.tables.tasks), floats([0.0]) * self.size
 
     @cython.cfunc
@@ -37,7 +38,7 @@ class Nearby:
     @cython.cfunc
     def _sort(self, centre: Int) -> None:
         row = centre * self.size
-        for task in range(self.tables.tasks):
+        for task in range(self.focus):
             gap = length(self.tables.x[task] - self.tables.x[centre], self.tables.y[task] - self.tables.y[centre])
             rank = min(task, self.size)
             while rank > 0 and self.gaps[rank - 1] > gap:
@@ -46,7 +47,7 @@ class Nearby:
                 rank -= 1
             if rank < self.size:
                 self.gaps[rank], self.lists[row + rank] = gap, task
-        self.schedule.work += 3 * self.tables.tasks + self.size * self.size
+        self.schedule.work += 3 * self.focus + self.size * self.size
 
     @cython.cfunc
     def any_task(self, centre: Int) -> Int:

@@ -3,7 +3,7 @@
 from covey.agent.polish.kernel import cython
 
 if not cython.compiled:
-    from covey.agent.polish.kernel.cython import Flag, Floats, Int, Ints, floats, ints
+    from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
     from covey.agent.polish.kernel.dice import Dice
     from covey.agent.polish.kernel.routes import Routes
     from covey.agent.polish.kernel.schedule import TOLERANCE, Schedule
@@ -62,9 +62,8 @@ class Openings:
         tables, now = self.tables, self.now
         x, y, reach = tables.x[task], tables.y[task], tables.reach[task]
         t_start, t_end, duration = tables.t_start[task], tables.t_end[task] + TOLERANCE, tables.duration[task]
-        pace, price = 1 / tables.speed[agent], tables.travel_cost[agent]
-        room = min(tables.resources[agent] - now.spent[agent] + TOLERANCE, tables.score[task] + self.ceiling)
-        room -= tables.cost[task]
+        pace = 1 / tables.speed[agent]
+        longest = self._longest_detour(task, agent)
         ahead = tables.origin[agent]
         outbound = length(now.x[ahead] - x, now.y[ahead] - y)
         self.schedule.work += 4 + 2 * now.size[agent]
@@ -74,7 +73,7 @@ class Openings:
             if reach > 0:
                 inbound, outbound, offset = self._stand_off(task, behind, ahead)
             detour = inbound + outbound - now.leg[ahead]
-            if price * detour > room:
+            if detour > longest:
                 continue
             ready = max(now.start[behind] + tables.duration[tables.task[behind]] + inbound * pace, t_start)
             lead_time = duration + outbound * pace
@@ -83,7 +82,33 @@ class Openings:
                 index = self.count
                 self.agent[index], self.behind[index], self.ready[index] = agent, behind, ready
                 self.limit[index], self.calm[index] = limit, now.start[ahead] - lead_time
-                self.count += self._estimate(task, index, detour, offset)
+                if self._estimate(task, index, detour, offset):
+                    self.count += 1
+                    if tables.width(task) == 1 and self.toll[index] == 0:
+                        self._demand_better(task, index)
+                        longest = self._longest_detour(task, agent)
+
+    @cython.cfunc
+    @cython.inline
+    def _longest_detour(self, task: Int, agent: Int) -> float:
+        tables, now = self.tables, self.now
+        finish, price = tables.finish[agent], tables.travel_cost[agent]
+        longest = INFINITY
+        if tables.waitless:
+            longest = (now.latest[finish] + TOLERANCE - now.start[finish]) * tables.speed[agent]
+        if price > 0:
+            longest = min(longest, (tables.resources[agent] + TOLERANCE - now.spent[agent] - tables.cost[task]) / price)
+        price += self.schedule.thrift[agent]
+        if price > 0:
+            longest = min(longest, (tables.score[task] + self.ceiling - tables.cost[task]) / price)
+        return longest
+
+    @cython.cfunc
+    @cython.inline
+    def _demand_better(self, task: Int, index: Int) -> None:
+        """A task for one agent needs only its best opening."""
+        earned = self.tables.score[task] * self.freshness[index] * self.nearness[index]
+        self.ceiling = min(self.ceiling, self.travel[index] + self.loss[index] + self.tables.cost[task] - earned)
 
     @cython.cfunc
     def _stand_off(self, task: Int, behind: Int, ahead: Int) -> tuple[float, float, float]:

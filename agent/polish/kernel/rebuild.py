@@ -30,7 +30,7 @@ class Rebuilder:
     def __init__(self, schedule: Schedule, nearby: Nearby, dice: Dice) -> None:
         self.schedule, self.tables, self.now, self.dice = schedule, schedule.tables, schedule.now, dice
         self.nearby, self.inserter = nearby, Inserter(schedule, dice)
-        self.inserter.openings.blink = 0.03
+        self.inserter.openings.blink = 0.01
         self.waiting, self.listed = ints([0]) * self.tables.tasks, ints([0]) * self.tables.tasks
         self.priority, self.count = floats([0.0]) * self.tables.tasks, 0
 
@@ -44,7 +44,7 @@ class Rebuilder:
         if not self.schedule.update(2):
             return False
         self._order(seed)
-        bold: Flag = self.dice.fraction() < 0.2
+        bold: Flag = self.dice.fraction() < 0.1
         for index in range(self.count):
             task = self.waiting[index]
             if not self._put(task, self.tables.score[task] if bold and not index else 0.0):
@@ -54,8 +54,10 @@ class Rebuilder:
     @cython.cfunc
     def _ruin(self, seed: Int, removals: Int) -> None:
         """Remove the served tasks nearest the seed, or stretches of route that begin there. List them with open ones."""
-        stretch = 1 + self.dice.below(removals) if self.dice.fraction() < 0.5 else 1
-        extras = 3 + 1 * removals
+        stretch = 1 + self.dice.below(removals) if self.dice.fraction() < 0.6 else 1
+        if self.dice.fraction() < 0:
+            stretch = removals
+        extras = 2 + 0.4 * removals
         for rank in range(self.nearby.size):
             task = self.nearby.task(seed, rank)
             if self.listed[task] or self.tables.pinned[task]:
@@ -69,9 +71,9 @@ class Rebuilder:
             elif extras <= 0:
                 break
         far: Int = 0
-        while far < 3:
+        while far < 2:
             far += 1
-            task = self.dice.below(self.tables.tasks)
+            task = self.dice.below(self.nearby.focus)
             if not self.listed[task] and not self.now.slots_filled(task):
                 self._list(task)
 
@@ -80,6 +82,9 @@ class Rebuilder:
         stop = self.nearby.any_stop(task)
         forward = self.dice.below(2)
         removed: Int = 0
+        if self.dice.fraction() < 0.6 and self.now.size[self.now.owner[stop]] <= most + 3:
+            stop, forward, most = self.now.after[self.tables.origin[self.now.owner[stop]]], 1, most + 3
+            task = self.tables.task[stop]
         while removed < most and task < self.tables.tasks and not self.tables.pinned[task]:
             stop = self.now.after[stop] if forward else self.now.before[stop]
             self.schedule.drop(task)
@@ -100,9 +105,9 @@ class Rebuilder:
         rule = self.dice.fraction()
         for index in range(self.count):
             task, priority = self.waiting[index], self.dice.fraction()
-            if rule < 0.5:
-                priority = self.tables.score[task] * (1 + 0.5 * priority)
-            elif rule < 0.5 + 0.15:
+            if rule < 0.7:
+                priority = self.tables.score[task] * (1 + 0.8 * priority)
+            elif rule < 0.7 + 0.15:
                 priority = -length(self.tables.x[task] - self.tables.x[seed], self.tables.y[task] - self.tables.y[seed])
             place = index
             while place > 0 and self.priority[place - 1] < priority:
@@ -114,10 +119,10 @@ class Rebuilder:
     @cython.cfunc
     def _put(self, task: Int, allowance: float) -> Flag:
         wanted = self.tables.all_slots(task)
-        if wanted > 1 and self.dice.fraction() < 0.03:
+        if wanted > 1 and self.dice.fraction() < 0.01:
             wanted = 1 + self.dice.below(wanted)
         leads: Int = 1
-        while leads < 2:
+        while leads < 3:
             leads += 1
         if not self.inserter.insert(task, wanted, leads, allowance) or self.schedule.update(2):
             return True

@@ -192,6 +192,11 @@ class Schedule:
     def _engage(self, agent: Int, last: Int, stop: Int) -> float:
         """Note a stop's mates and worth, and return what its images, merges and splits cost."""
         task = self.tables.task[stop]
+        if self.tables.width(task) == 1:  # the common case, in short
+            self.now.mates[stop] = self.now.crew[stop] = 0
+            self.now.toll[stop] = self.tables.split_cost[agent] * self.now.mates[last]
+            self.now.worth[stop] = self.tables.score[task] * self.now.nearness[stop]
+            return self.tables.cost[task] + self.now.toll[stop]
         first, own = self.tables.first[task], count_slots(self.now.part[stop])
         images = own
         mates: Int = 0

@@ -117,7 +117,7 @@ class Annealing(Search):
     lead: float  # how far the routes are ahead of the best
     removals: Int
     stands_off: Flag
-    teams: float
+    has_moved: Flag
 
     def __init__(
         self,
@@ -125,16 +125,18 @@ class Annealing(Search):
         plan: Plan,
         agents: Sequence[int],
         keys: Sequence[int],
+        focus: int,
         work: int,
         heat: float,
         seed: int,
     ) -> None:
         Search.__init__(self, problem, plan, agents, keys)
         self.dice = Dice(seed)
-        self.nearby = Nearby(self.schedule, self.dice)
+        self.nearby = Nearby(self.schedule, focus, self.dice)
+        self.finished = self.finished or not focus
         self.mover = Mover(self.schedule, self.nearby, self.dice)
         self.rebuilder = Rebuilder(self.schedule, self.nearby, self.dice)
-        self.work, self.lead = max(work, 1), 0.0
+        self.work, self.lead, self.has_moved = max(work, 1), 0.0, False
         self._scale(heat)
 
     def _scale(self, heat: float) -> None:
@@ -150,18 +152,21 @@ class Annealing(Search):
             served += now.slots_filled(task) > 0
             total += tables.score[task]
             self.stands_off |= tables.radius[task] > 0 or tables.gamma[task] < INFINITY
-        worth = earned / served if earned > 0 else total / max(tables.tasks, 1)
-        self.hottest, self.cooling = heat * worth, log(0.005 / heat)
-        self.removals = max(3, min(int(12), int(0.35 * served)))
+        worth = earned / visits if earned > 0 else total / max(tables.tasks, 1)
+        self.hottest, self.cooling = heat * worth, log(0.1)
+        self.removals = max(3, min(int(25), int(0.8 * served), int(24 * served / max(visits, 1))))
         for agent in range(tables.agents):
             if tables.travel_cost[agent] == 0 and distance > 0:
-                self.schedule.thrift[agent] = 0.1 * earned / distance
+                self.schedule.thrift[agent] = 0.2 * earned / distance
 
     @cython.cfunc
     def _move(self) -> None:
         progress = self.schedule.work / self.work
         temperature = self.hottest * exp(self.cooling * progress)
         self.finished = progress >= 1
+        if progress > 0.6 and not self.has_moved:
+            # It may never get back to the value it began with. Some group of its changes may still help.
+            self.lead, self.has_moved = 1e300, True
         if self._change(temperature):
             gain = self.schedule.gain()
             if gain + self.schedule.saving() > temperature * log(self.dice.fraction()):
@@ -169,14 +174,14 @@ class Annealing(Search):
                 self.lead += gain
                 if self.lead > 1e-9 * self.hottest:
                     self.best.copy_all(self.schedule.now)
-                    self.lead = 0.0
+                    self.lead, self.has_moved = 0.0, True
                 return
         self.schedule.undo()
 
     @cython.cfunc
     def _change(self, temperature: float) -> Flag:
-        task = self.dice.below(self.tables.tasks)
-        if self.dice.fraction() < 0.2:
+        task = self.dice.below(self.nearby.focus)
+        if self.dice.fraction() < 0.15:
             return self.rebuilder.rebuild(task, self.removals, temperature)
         stop = self.nearby.any_stop(task)
         return stop >= 0 and self._small_move(stop) and self.schedule.update(2)

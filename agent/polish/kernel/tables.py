@@ -56,6 +56,7 @@ class Tables:
     stops: Int
     minimal: Flag
     decays: Flag
+    waitless: Flag  # nobody ever waits, for a window or a mate
 
     # By agent.
     speed: Floats
@@ -95,6 +96,7 @@ class Tables:
         members, tasks = [problem.members[agent] for agent in agents], [problem.tasks[key] for key in keys]
         self.agents, self.tasks, self.minimal = len(members), len(tasks), problem.minimal
         self.decays = any([task.decay > 0 for task in tasks])  # noqa: C419
+        self.waitless = all([task.t_start <= 0 and len(task.sensors) == 1 for task in tasks])
         self._list_agents(members)
         self._list_tasks(tasks, members)
         self._list_stops(tasks, members)
