@@ -2,13 +2,12 @@
 
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import Any, Literal
 
 from covey.protocol.lines import Line
-from covey.protocol.transport.hub import Say
 
 LogFormat = Literal["text", "json"]
 LogLevel = Literal["debug", "info", "warning", "error"]
@@ -36,7 +35,7 @@ def _as_text(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
     return printable(f"{time.strftime('%H:%M:%S')} {entry['source']}: {mark}{entry['event']}")
 
 
-def open_log(source: str, log_format: LogFormat = "text", level: LogLevel = "info") -> Say:
+def open_log(source: str, log_format: LogFormat = "text", level: LogLevel = "info") -> Callable[[Line], None]:
     """Leaves structlog's global configuration alone: the user's own program may share this process."""
     _import_structlog_without_rich()
     import structlog

@@ -1,5 +1,3 @@
-import gc
-import os
 from typing import Annotated
 
 import typer
@@ -29,19 +27,9 @@ def command(
     timeout: options.Timeout = None,
     topology: options.Topology = None,
     loss: options.Loss = None,
-    launched: Annotated[bool, typer.Option("--launched", hidden=True)] = False,
 ) -> None:
     """Be one agent of a fleet. Start the others, and a coordinator if you want one, anywhere and in any order."""
-    # Two costs of starting: pydantic's search of every package for plugins, and collecting while nothing is garbage.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    gc.disable()
-    from covey.coordinator.live.child import run_child
     from covey.coordinator.live.member import run_member
-
-    gc.freeze()
-    gc.enable()
-    if launched:
-        raise typer.Exit(run_child().status)
     from covey.scenarios.load import load_scenario
 
     scenario = options.with_overrides(

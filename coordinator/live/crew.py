@@ -1,8 +1,8 @@
-"""The launcher's agent processes. `child.py` is the other end of their pipes."""
+"""The launcher's agent processes. `agent/process/launched.py` is the other end of their pipes."""
 
 import asyncio
-import json
 import os
+import pickle
 import re
 import signal
 import sys
@@ -10,21 +10,13 @@ from asyncio.subprocess import PIPE, Process
 from collections.abc import Callable
 from contextlib import suppress
 
-from covey.agent.process.logs import printable
 from covey.protocol.brief import Brief
 from covey.protocol.lines import Line
 from covey.protocol.transport.addresses import Address
 from covey.protocol.transport.hub import Say
-from covey.scenarios.scenario import Scenario
 
 START_LIMIT = 60.0  # seconds for one process to start, after which the others do not wait for it
 ERROR_TAIL = 4_000  # bytes
-
-
-def _environment() -> dict[str, str]:
-    """COVEY_* variables are meant for agents that are started by hand."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("COVEY_")}
-    return inherited | {"OPENBLAS_NUM_THREADS": "1"}
 
 
 async def _tail(stream: asyncio.StreamReader) -> str:
@@ -44,9 +36,9 @@ async def _announced_port(stream: asyncio.StreamReader) -> int | None:
 
 
 class Crew:
-    def __init__(self, scenario: Scenario, brief: Brief, coordinator: Address, say: Say) -> None:
+    def __init__(self, brief: Brief, coordinator: Address, say: Say) -> None:
         self.on_exit: Callable[[int], None] = lambda _agent: None
-        self._scenario = scenario.model_dump_json(exclude_none=True).encode()
+        self._pickled_brief = pickle.dumps(brief)
         self._brief, self._coordinator, self._say = brief, coordinator, say
         self._ports: list[int | None] = [None] * len(brief.agents)
         self._processes: dict[int, Process] = {}
@@ -106,16 +98,14 @@ class Crew:
         self._report(self._brief.agents[agent].id, status, await errors)
 
     async def _spawn(self, agent: int) -> Process:
-        # -P keeps the current directory, and any covey.py in it, off the path. The id is for the process list.
-        label = printable(self._brief.agents[agent].id)
-        command = sys.executable, "-P", "-m", "covey", "agent", "-", "--id", label, "--launched"
+        # -P keeps the current directory, and any covey.py in it, off the path.
+        command = sys.executable, "-P", "-m", "covey.agent.process"
+        label = "covey", "agent", "--id", self._brief.agents[agent].id
         # In a process group of its own, so that Ctrl-C reaches the launcher alone.
         process = await asyncio.create_subprocess_exec(
-            *command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=_environment(), process_group=0
+            *command, *(word.encode() for word in label), stdin=PIPE, stdout=PIPE, stderr=PIPE, process_group=0
         )
-        commission = {"me": agent, "fly": self._brief.fly, "stay": self._brief.stay, "coordinator": self._coordinator}
-        _tell(process, json.dumps(commission).encode())
-        _tell(process, self._scenario)
+        _tell(process, self._pickled_brief + pickle.dumps((agent, self._coordinator)))
         return process
 
     def _announce(self, agent: int, port: int | None) -> None:
@@ -123,7 +113,7 @@ class Crew:
         self._ports[agent] = port
         self._unstarted.discard(agent)
         if not self._unstarted and not self._dismissed:
-            ports = json.dumps(self._ports).encode()
+            ports = pickle.dumps(self._ports)
             for process in self._processes.values():
                 _tell(process, ports)
             self.mustered.set()
@@ -149,6 +139,6 @@ def _kill(process: Process) -> None:
             os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
-def _tell(process: Process, line: bytes) -> None:
+def _tell(process: Process, pickled: bytes) -> None:
     if process.stdin and not process.stdin.is_closing():
-        process.stdin.write(line + b"\n")
+        process.stdin.write(pickled)

@@ -75,7 +75,7 @@ class _Launch:
 
     async def main(self, stop: asyncio.Event) -> Result:
         with Hub(None, self.say) as hub, closing(self._switchboard(hub)) as switchboard, ExitStack() as stack:
-            crew = Crew(self.scenario, self.brief, switchboard.address, self.say)
+            crew = Crew(self.brief, switchboard.address, self.say)
             try:
                 for agent in range(len(self.brief.agents)):
                     crew.start(agent)

@@ -1,0 +1,11 @@
+"""The launcher's way in. Its arguments are only there to be seen in the process list."""
+
+import sys
+
+from covey.agent.process.thrift import start_thriftily
+
+start_thriftily()
+
+from covey.agent.process.launched import main  # noqa: E402
+
+sys.exit(main())
