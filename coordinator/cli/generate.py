@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covey.protocol.errors import InputError
 from covey.protocol.model import MAX_AGENTS, MAX_TASKS
 
 if TYPE_CHECKING:
@@ -29,6 +28,8 @@ def command(
     out: Annotated[Path | None, typer.Option(help="A .yaml or .json file. Default: YAML on standard output.")] = None,
 ) -> None:
     """Make a random scenario from a short description."""
+    from covey.coordinator.cli.fleet import check_writable
+    from covey.protocol.lines import counted
     from covey.scenarios.generate import Description, generate
     from covey.scenarios.load import validated
 
@@ -38,23 +39,12 @@ def command(
     if out is None:
         sys.stdout.buffer.write(_as_yaml(scenario).encode())
         return
-    text = (
-        scenario.model_dump_json(exclude_unset=True, exclude_none=True) + "\n"
-        if out.suffix.lower() == ".json"
-        else _as_yaml(scenario)
-    )
-    write_output(out, text, description)
-    print(f"Wrote {out}: {len(scenario.agents)} agents, {len(scenario.tasks)} tasks")
-
-
-def write_output(out: Path, text: str, source: Path | None) -> None:
-    try:
-        if source and out.exists() and out.samefile(source):
-            raise InputError(f"{out}: this would replace the file that was read. Give --out another name.")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{out}: cannot write it: {error.strerror}. Give --out another path.") from None
+    check_writable(out, description)
+    if out.suffix.lower() == ".json":
+        out.write_text(scenario.model_dump_json(exclude_unset=True, exclude_none=True) + "\n", encoding="utf-8")
+    else:
+        out.write_text(_as_yaml(scenario), encoding="utf-8")
+    print(f"Wrote {out}: {counted(len(scenario.agents), 'agent')}, {counted(len(scenario.tasks), 'task')}")
 
 
 def _as_yaml(scenario: "Scenario") -> str:

@@ -14,12 +14,14 @@ def command(
     out: Annotated[Path | None, typer.Option(help="Write the plan as a result file.")] = None,
 ) -> None:
     """Find the best plan for a small scenario centrally, with a proof or a bound."""
-    from covey.coordinator.cli.generate import write_output
+    from covey.coordinator.cli.fleet import check_writable
     from covey.coordinator.exact import optimum
     from covey.scenarios.load import load_scenario, scenario_path
 
     if not seconds > 0:
         raise InputError(f"--seconds {seconds:g}: give a time above 0")
+    if out:
+        check_writable(out, scenario_path(scenario))
     best = optimum(load_scenario(scenario), seconds)
     if best.proven:
         print(f"utility {best.result.utility:.10g}, proven optimal")
@@ -29,4 +31,4 @@ def command(
         visits = (f"{visit.task} ({'+'.join(visit.sensors)}) at {visit.start:.6g}" for visit in agent.visits)
         print(f"  {agent.id}: {', '.join(visits) or 'stays put'}")
     if out:
-        write_output(out, best.result.to_json(), scenario_path(scenario))
+        best.result.save(out)

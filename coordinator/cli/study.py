@@ -17,7 +17,7 @@ def command(
         str | None, typer.Argument(help="A study file, or a bundled study. Leave out to list them.")
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Folder for the results. Default: NAME-results.")] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Only the first few replicates.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="A short form, with few replicates.")] = False,
     method: Annotated[str | None, typer.Option(help="Only this method: ccbba, polish or optimum.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one for each core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -25,12 +25,13 @@ def command(
 ) -> None:
     """Run a factorial experiment in the simulator. Run it again to resume."""
     from covey.coordinator.study.conduct import conduct
-    from covey.coordinator.study.design import bundled, find_study, load_study
+    from covey.coordinator.study.design import Study, bundled, find_study
     from covey.coordinator.study.workers import cores, locally, on_cluster
+    from covey.scenarios.load import validated
 
     if study is None:
         for name, path in bundled().items():
-            print(f"{name:15}{load_study(path).title}")
+            print(f"{name:15}{validated(Study, path).title}")
         return
     if scheduler and workers:
         raise InputError("--workers counts local processes: leave it out when you give --scheduler")
@@ -38,7 +39,8 @@ def command(
     if show:
         sys.stdout.buffer.write(path.read_bytes())
         return
-    design = load_study(path).quick() if quick else load_study(path)
+    design = validated(Study, path)
+    design = design.shortened() if quick else design
     design = design.with_method(method) if method else design
     folder = out or Path(f"{path.stem}-results")
     runner = partial(on_cluster, address=scheduler) if scheduler else partial(locally, count=workers or cores())

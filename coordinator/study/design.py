@@ -11,11 +11,11 @@ from covey.coordinator.study.measures import MEASURES
 from covey.protocol.errors import InputError
 from covey.protocol.model import Name, Positive, Spec
 from covey.scenarios.generate import Description
-from covey.scenarios.load import validated
 from covey.scenarios.reading.spelling import suggestion
 
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_RUNS = 100_000
+QUICK_OPTIMUM_SECONDS = 2.0
 RUN_COLUMNS = ("replicate", "scenario_seed", "seed", "status")
 RESERVED = {*RUN_COLUMNS, *MEASURES, "note", "runs", "failed"}
 
@@ -48,6 +48,16 @@ def _as_list(given: Any) -> Any:
 
 
 Measure = Annotated[str, AfterValidator(_known_measure)]
+Factors = dict[Name, Annotated[Any, AfterValidator(_levels)]]
+Replicates = Annotated[int, Field(ge=1, le=MAX_RUNS)]
+
+
+class Quick(Spec):
+    """What `--quick` does differently."""
+
+    replicates: Replicates = 2
+    fixed: Changes = Field(default_factory=dict)
+    factors: Factors = Field(default_factory=dict)  # other levels for some of the study's factors
 
 
 class Study(Spec):
@@ -60,13 +70,13 @@ class Study(Spec):
     generate_from: str | None = None  # a file with a description
     fly: bool = False  # whole missions, or only the first plan
     fixed: Changes = Field(default_factory=dict)
-    factors: dict[Name, Annotated[Any, AfterValidator(_levels)]] = Field(default_factory=dict)
-    replicates: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 10
-    quick_replicates: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 2
+    factors: Factors = Field(default_factory=dict)
+    replicates: Replicates = 10
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     measures: Annotated[tuple[Measure, ...], BeforeValidator(_as_list), Field(min_length=1)] = ("utility",)
     compare: Literal["adjacent", "all"] = "adjacent"  # which pairs of a factor's levels are tested
     optimum_seconds: Positive = 60.0
+    quick: Quick = Field(default_factory=Quick)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -77,7 +87,10 @@ class Study(Spec):
             raise ValueError(f"the factor {taken[0]} has the name of a column of results: {cure}")
         if {"method", "settings.method"} <= self.factors.keys():
             raise ValueError("method and settings.method are the same factor: remove one")
-        if (runs := self.replicates * math.prod(map(len, self.factors.values()))) > MAX_RUNS:
+        if unknown := sorted(self.quick.factors.keys() - self.factors.keys()):
+            raise ValueError(f"quick.factors: {unknown[0]} is not a factor. {suggestion(unknown[0], self.factors)}")
+        cells = max(math.prod(map(len, form.values())) for form in (self.factors, self.factors | self.quick.factors))
+        if (runs := self.replicates * cells) > MAX_RUNS:
             raise ValueError(f"{runs:,} runs are more than {MAX_RUNS:,}: use fewer levels or replicates")
         return self
 
@@ -95,9 +108,14 @@ class Study(Spec):
             for name, given in self.factors.items()
         }
 
-    def quick(self) -> Self:
-        replicates, seconds = min(self.replicates, self.quick_replicates), min(self.optimum_seconds, 3.0)
-        return self.model_copy(update={"replicates": replicates, "optimum_seconds": seconds})
+    def shortened(self) -> Self:
+        update = {
+            "replicates": min(self.replicates, self.quick.replicates),
+            "fixed": self.fixed | self.quick.fixed,
+            "factors": self.factors | self.quick.factors,
+            "optimum_seconds": min(self.optimum_seconds, QUICK_OPTIMUM_SECONDS),
+        }
+        return self.model_copy(update=update)
 
     def with_method(self, method: str) -> Self:
         factors = {name: given for name, given in self.factors.items() if name != "settings.method"}
@@ -115,7 +133,3 @@ def find_study(source: str) -> Path:
     if source not in bundled():
         raise InputError(f"{source}: no such file, and no such bundled study. Those are: {', '.join(bundled())}.")
     return bundled()[source]
-
-
-def load_study(path: Path) -> Study:
-    return validated(Study, path)

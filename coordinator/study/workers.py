@@ -82,6 +82,7 @@ def on_cluster(runs: Sequence[Run], address: str) -> Finished:
         raise InputError("--scheduler needs Dask: pip install 'covey[dask]'") from None
     dask: Any = distributed  # it has few annotations
     try:
+        dask.comm.resolve_address(address)  # a client that is given a malformed address hangs as it closes
         client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints.") from None

@@ -3,9 +3,10 @@ import math
 
 import pytest
 
-from covey.coordinator.study.design import bundled, load_study
+from covey.coordinator.study.design import Study, bundled
 from covey.coordinator.study.runs import runs_of
 from covey.protocol.errors import InputError
+from covey.scenarios.load import validated
 
 FAMILY = {
     "agents": [{"count": 2, "sensors": ["IR"], "speed": 2}],
@@ -19,7 +20,7 @@ def runs(tmp_path):
     def read(**study):
         path = tmp_path / "study.json"
         path.write_text(json.dumps({"replicates": 1} | study))
-        return runs_of(load_study(path), path)
+        return runs_of(validated(Study, path), path)
 
     return read
 
@@ -85,6 +86,7 @@ def test_files_are_found_beside_the_study(runs, tmp_path):
         ({"factors": {"method": ["optimum"]}, "fly": True}, "plans only"),
         ({"factors": {"method": ["optimum"], "radius": [1]}}, "stand-off"),
         ({"factors": {"effort": [0, 1]}, "replicates": 60_000}, "120,000 runs"),
+        ({"factors": {"loss": [0]}, "quick": {"factors": {"los": [0]}}}, "not a factor"),
         ({"measures": ["utilty"]}, "Did you mean utility"),
         ({"generate": FAMILY}, "exactly one"),
         ({"scenario": "nowhere.yaml"}, "no such file"),
@@ -99,6 +101,6 @@ def test_a_bad_study_is_refused_before_any_run(runs, study, message):
 @pytest.mark.parametrize("name", bundled())
 def test_a_bundled_study_has_both_methods_and_a_shorter_form(name):
     path = bundled()[name]
-    full, quick = runs_of(load_study(path), path), runs_of(load_study(path).quick(), path)
+    full, quick = runs_of(validated(Study, path), path), runs_of(validated(Study, path).shortened(), path)
     assert {run.cell.levels["method"] for run in quick} >= {"ccbba", "polish"}
     assert len(quick) < len(full)

@@ -19,5 +19,5 @@ factors:
   w_solo: [1, 4, 10]
   method: [ccbba, polish]
 replicates: 4
-quick_replicates: 1
 measures: [steps, messages, agreement_s, utility_share]
+quick: {replicates: 1, factors: {total_tasks: [10, 20], total_agents: [3, 6], w_solo: [1, 10]}}

@@ -7,7 +7,7 @@ generate:
   every_agent: {horizon: 5, resources: 350, travel_cost: 2}
   every_task: {score: [600, 1500], cost: 4}
   total_score: 30000
-  settings: {w_solo: 7}
+  settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
 factors:
   t_corr:
@@ -21,3 +21,4 @@ factors:
   method: [ccbba, polish]
 replicates: 128
 measures: [score_share, cost_share, coalition_share]
+quick: {replicates: 2, fixed: {total_tasks: 16}}

@@ -14,10 +14,11 @@ generate:
   every_agent: {horizon: 5, resources: 233, travel_cost: 1.33}
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2}
   total_score: 30000
-  settings: {w_solo: 7}
+  settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
 factors:
   merge_cost: [0, 10, 30, 100, 300]
   method: [ccbba, polish]
 replicates: 12
 measures: [score_share, done_1, done_2, done_3]
+quick: {replicates: 2, fixed: {total_tasks: 12}}

@@ -29,5 +29,5 @@ factors:
     distributed: {}
   method: [ccbba, polish]
 replicates: 20
-quick_replicates: 1
 measures: [score_share, cost_share]
+quick: {replicates: 1, fixed: {total_tasks: 12}}

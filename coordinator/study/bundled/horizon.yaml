@@ -14,7 +14,7 @@ generate:
   every_agent: {resources: 233, travel_cost: 1.33}
   every_task: {score: 1000, cost: 2.67, t_corr: 2}
   total_score: 30000
-  settings: {w_solo: 7}
+  settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
 factors:
   horizon: [1, 2, 4, 6, 8]
@@ -23,5 +23,5 @@ factors:
     hard: {}
   method: [ccbba, polish]
 replicates: 10
-quick_replicates: 1
 measures: [score_share, cost_share]
+quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {horizon: [1, 4]}}

@@ -20,3 +20,4 @@ factors:
   method: [ccbba, polish]
 replicates: 12
 measures: [utility_share, agreement_s, messages, bytes]
+quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {loss: [0, 0.3]}}

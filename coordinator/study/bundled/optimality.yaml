@@ -13,6 +13,6 @@ generate:
 factors:
   method: [ccbba, polish, optimum]
 replicates: 22
-quick_replicates: 3
 measures: [utility_share, of_optimum]
 compare: all
+quick: {replicates: 3}
