@@ -47,6 +47,7 @@ class Prospect:
     earliest: Floats  # its start if it flew straight there
     start: Floats  # its earliest start with its other visits kept
     detour: Floats  # the least travel cost that the task adds to those
+    delays: NDArray[np.bool_]  # there is no place for it unless another visit moves
 
 
 class _Gap(NamedTuple):
@@ -61,6 +62,7 @@ class _Gap(NamedTuple):
     leads_on: bool  # false at the end of a route that has no home
     due: float  # the latest arrival at the next place
     saved: float  # the distance that is no longer flown
+    left_at: float  # when the visit before really ends, which may be later than `free_at`
     passed_at: float  # the start of the next visit: a task that appears later cannot go here
 
 
@@ -100,7 +102,7 @@ class Openings:
         earliest = np.maximum(task.t_start, self._first_arrival(task, outward))
         lifetimes = {sensor: self._lifetime(sensor) for sensor in task.sensors}
         last_start = np.maximum.reduce(list(lifetimes.values())) - task.duration + TOLERANCE
-        start, detour = self._best_gaps(task, earliest, np.minimum(closes, last_start))
+        start, detour, delays = self._best_gaps(task, earliest, np.minimum(closes, last_start))
         conditions = [
             np.isneginf(last_start),
             (earliest > last_start) & (earliest <= closes),
@@ -114,7 +116,7 @@ class Openings:
         ]
         obstacles = np.vstack([*conditions, np.ones_like(self.full)]).argmax(axis=0).astype(np.int8)
         usable = {sensor: earliest + task.duration <= until + TOLERANCE for sensor, until in lifetimes.items()}
-        return Prospect(obstacles, usable, earliest, start, detour)
+        return Prospect(obstacles, usable, earliest, start, detour, delays)
 
     def _first_arrival(self, task: Task, outward: Floats) -> Floats:
         """Nobody sets out for a task before it appears."""
@@ -126,7 +128,7 @@ class Openings:
         ]
         return np.asarray(appeared + _short_of(task, *np.array(places).T) / self.speed)
 
-    def _best_gaps(self, task: Task, earliest: Floats, last_start: Floats) -> tuple[Floats, Floats]:
+    def _best_gaps(self, task: Task, earliest: Floats, last_start: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         gaps, speed = self.gaps, self.speed[self.owner]
         inward = _short_of(task, gaps["x"], gaps["y"])
         onward = _short_of(task, gaps["next_x"], gaps["next_y"]) * gaps["leads_on"]
@@ -134,7 +136,11 @@ class Openings:
         fits = (start <= last_start[self.owner]) & (start + task.duration + onward / speed <= gaps["due"] + TOLERANCE)
         fits &= gaps["passed_at"] >= self.course.appeared.get(task.id, -math.inf)
         detour = np.maximum(inward + onward - gaps["saved"], 0.0) * self.rate[self.owner]
-        return self._least(start, fits), self._least(detour, fits)
+        unmoved = np.maximum(start, gaps["left_at"] + inward / speed)
+        latest = np.minimum(gaps["due"], gaps["passed_at"]) - task.duration - onward / speed + TOLERANCE
+        is_spare = fits & (unmoved <= np.minimum(latest, last_start[self.owner]))
+        delays = ~np.logical_or.reduceat(is_spare, self.first_gap)
+        return self._least(start, fits), self._least(detour, fits), delays
 
     def _least(self, by_gap: Floats, allowed: NDArray[np.bool_]) -> Floats:
         return np.minimum.reduceat(np.where(allowed, by_gap, math.inf), self.first_gap)
@@ -162,12 +168,15 @@ class Openings:
     def _gaps(self, index: int) -> Iterator[_Gap]:
         agent, visits = self.bound[index], self.records[index].visits
         stops = self._stops(agent, self.records[index])
+        ends = [0.0, *(visit.start + self.course.tasks[visit.task].duration for visit in visits)]
         ahead, due, passed_at = agent.home, agent.return_by, math.inf
         for position in reversed(range(len(stops))):
             spot, free_at = stops[position]
             leg = distance(spot, ahead) if ahead else 0.0
             saved = leg if visits else 0.0
-            yield _Gap(index, *spot, free_at, *(ahead or spot), ahead is not None, due, saved, passed_at)
+            yield _Gap(
+                index, *spot, free_at, *(ahead or spot), ahead is not None, due, saved, ends[position], passed_at
+            )
             if position:
                 visit = visits[position - 1]
                 task = self.course.tasks[visit.task]

@@ -17,6 +17,7 @@ REASONS = {
     "no_sensor": "lacking a sensor",
     "out_of_reach": "out of reach",
     "no_room": "no room in a route",
+    "no_slack": "would move others",
     "no_mate": "no mate",
     "unprofitable": "not worth the cost",
     "passed_over": "passed over",
@@ -26,7 +27,8 @@ REASONS = {
 def headline(evidence: Evidence) -> str:
     found, tasks = evidence.audit, counted(len(evidence.course.tasks), "task")
     verb = "done" if evidence.flown else "planned"
-    return f"{found.tasks_done:,} of {tasks} {verb}, {found.coalitions:,} in a coalition."
+    joint = f", {found.coalitions:,} by coalitions" if found.coalitions else ""
+    return f"{found.tasks_done:,} of {tasks} {verb}{joint}."
 
 
 def notes(evidence: Evidence) -> Iterator[str]:
@@ -47,8 +49,5 @@ def _fault_text(fault: Fault) -> str:
     if fault.groups:
         return f"{span} the network is set to split: {sides(fault.groups)}."
     links = f"the link {(' to ' if fault.one_way else ' - ').join(fault.link)}" if fault.link else "every link"
-    changed = {
-        key: getattr(fault, key) for key, field in Quality.model_fields.items() if getattr(fault, key) != field.default
-    }
-    settings = ", ".join(f"{key} {number(value)}" for key, value in changed.items())
-    return f"{span} {links} is set to {settings or 'no change'}."
+    changes = [f"{key} {number(value)}" for key in Quality.model_fields if (value := getattr(fault, key)) is not None]
+    return f"{span} {links} is set to {', '.join(changes) or 'be cut'}."

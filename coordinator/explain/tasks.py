@@ -73,22 +73,35 @@ def _undone(evidence: Evidence, task: Task, notes: list[str]) -> Verdict:
         cause = "a mate did not come in time, and the images" if stood_up else "the images"
         text = f"Visited by {listed(sorted({agent for agent, _ in visits}))}, but {cause} earn nothing."
         return Verdict("no_mate" if stood_up else "wasted", text)
-    study = evidence.undone(task.id)
-    reason, text = study.verdict()
-    if broken := list(_broken_promises(evidence, task)):
-        reason, text = "failure", "; ".join(broken)
-    notes += [note for note in study.obstacle_notes(task.sensors) if note.lower()[:-1] != text.lower()]
-    if reason == "passed_over":
-        notes.append(UNCOUNTED)
-    if task.gamma < math.inf and reason != "no_sensor":
-        notes.append("This holds for images from within its radius. One from further away would earn less.")
+    reason, text = _unvisited(evidence, task, notes)
     return Verdict(reason, f"Not {'done' if evidence.flown else 'planned'}: {text}.")
+
+
+def _unvisited(evidence: Evidence, task: Task, notes: list[str]) -> Verdict:
+    study = evidence.undone(task.id)
+    verdict = study.verdict()
+    notes += _broken_promises(evidence, task)
+    notes += [note for note in study.obstacle_notes(task.sensors) if note.lower()[:-1] != verdict.text.lower()]
+    if task.gamma < math.inf and verdict.reason != "no_sensor":
+        notes.append("This holds for images from within its radius. One from further away would earn less.")
+    if verdict.reason not in ("passed_over", "no_slack"):
+        return verdict
+    notes.append(f"{listed(study.free_agents())}: could make room for it.")
+    if verdict.reason == "no_slack" and evidence.result.scenario.settings.method == "ccbba":
+        notes.append("The auction fits a new bid between the times already bid. The polish can move them.")
+    notes.append(UNCOUNTED + (" They also use hindsight, which the fleet lacked." if evidence.flown else ""))
+    bids = evidence.bids_on.get(task.id, [])
+    lonely = sorted({bid.agent for bid in bids if bid.fate in ("no_mate", "timing")})
+    if not lonely or any(bid.fate == "won" for bid in bids):
+        return verdict
+    notes.insert(-1, f"{verdict.text[0].upper()}{verdict.text[1:]}.")
+    return Verdict("no_mate", f"in the auction {listed(lonely)} bid on it, but found no mate in time")
 
 
 def _broken_promises(evidence: Evidence, task: Task) -> Iterator[str]:
     for bid in evidence.bids_on.get(task.id, ()):
         if bid.fate == "won" and (cause := evidence.failure(bid.agent, bid.sensors, bid.tz, bid.tz + task.duration)):
-            yield f"{bid.agent} had won it, to start at {number(bid.tz)}, but {cause}, and nobody took it over"
+            yield f"{bid.agent} won it in an auction, to start at {number(bid.tz)}, but {cause}."
 
 
 def _absent_mates(evidence: Evidence, task: Task) -> Iterator[str]:
@@ -118,21 +131,18 @@ def _auction_notes(evidence: Evidence, task: Task) -> Iterator[str]:
     bids = evidence.bids_on.get(task.id, [])
     winners = sorted({bid.agent for bid in bids if bid.fate == "won"})
     visitors = sorted({agent for agent, _ in evidence.visits.get(task.id, ())})
-    lonely = sorted({bid.agent for bid in bids if bid.fate in ("no_mate", "timing")}.difference(visitors))
-    if lonely and not winners:
-        yield f"In the auction {listed(lonely)} bid on it, but found no mate in time."
     if not evidence.result.bids or winners == visitors or evidence.running:
         return
-    auction = f"The auction gave it to {listed(winners)}" if winners else "The auction gave it to nobody"
-    final = listed(visitors) if visitors else "nobody"
+    won, final = listed(winners) or "nobody", listed(visitors) or "nobody"
+    polished = evidence.result.scenario.settings.method == "polish"
     if evidence.flown:
-        record = f"The last winning bids are from {listed(winners)}" if winners else "No winning bid is on record"
-        polish = "polishing or " if evidence.result.scenario.settings.method == "polish" else ""
-        yield f"{record}, and {final} went there. Routes change after an auction, through {polish}replanning."
-    elif evidence.result.scenario.settings.method == "polish":
-        yield f"{auction}. The polish then changed the plan, and {f'gave it to {final}' if visitors else 'dropped it'}."
+        causes = "The polish and new plans change" if polished else "New plans change"
+        yield f"Won at auction by {won}, but visited by {final}. {causes} routes after an auction."
+    elif polished:
+        change = f"gave it to {final}" if visitors else "dropped it"
+        yield f"The auction gave it to {won}. The polish then changed the plan, and {change}."
     else:
-        yield f"{auction}, but it is in the route of {final}."
+        yield f"The auction gave it to {won}, but it is in the route of {final}."
 
 
 def _visit_table(evidence: Evidence, task: Task) -> list[Table]:

@@ -75,6 +75,9 @@ class Undone:
         absent = [sensor for sensor in dict.fromkeys(sensors) if sensor not in self.carried]
         return [f"No agent carries {' or '.join(absent)}.", *notes] if absent else notes
 
+    def free_agents(self) -> list[str]:
+        return [self.agents[index].id for index in np.flatnonzero(self.prospect.obstacles == Obstacle.NONE)]
+
     def _supply(self, past: Obstacle) -> Counter[str]:
         """The images that agents with no obstacle up to `past` could bring."""
         if past == Obstacle.SENSOR:
@@ -108,8 +111,10 @@ class Undone:
         offer = max(self._offers(supply), key=lambda offer: offer.earns - offer.costs)
         sums = f"would earn at most {number(offer.earns)} and cost at least {number(offer.costs)}"
         if offer.earns > offer.costs:
-            part = "" if offer.images == len(self.task.sensors) else f"with {offer.images} of its sensors "
-            return Verdict("passed_over", f"no one limit rules it out: added to the routes {part}it {sums}")
+            if self.prospect.delays[self.prospect.obstacles == Obstacle.NONE].all():
+                return Verdict("no_slack", f"it fits only if other visits move to other times. It {sums}")
+            part = "" if offer.images == len(self.task.sensors) else f" with {offer.images} of its sensors"
+            return Verdict("passed_over", f"no single limit rules it out. Added to the routes{part}, it {sums}")
         if supply.total() < len(self.task.sensors):
             return Verdict("no_mate", f"no mate is free to bring {missing}, and without one the best attempt {sums}")
         return Verdict("unprofitable", f"it costs more than it earns: added to the routes, the best attempt {sums}")

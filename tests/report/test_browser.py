@@ -3,6 +3,8 @@
 import asyncio
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 from report.samples import END_SCRIPT, IMG, agent, as_result, mission, plan, small_mission, task, toy_plan, visit
@@ -163,3 +165,24 @@ async def test_the_live_page_follows_a_fleet_and_outlives_it(page):
     page.reads("#state", "agreed and checked")
     page.point_at((3, 4)).click().perform()
     page.reads("#panel", "Not done: ")
+
+
+def test_the_live_page_of_a_real_run(page, tmp_path):
+    """The mission waits for a late event, so it is still running when the browser comes."""
+    events = [{"at": 10_000, "kind": "heal"}]
+    scenario = {"agents": [agent(IMG), agent("a2", (9, 9))], "tasks": [task(END_SCRIPT)], "events": events}
+    (path := tmp_path / "scenario.json").write_text(json.dumps(scenario))
+    command = [sys.executable, "-m", "covey", "run", path, "--page", "127.0.0.1:0"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as run:
+        try:
+            page.open(next(found[0] for line in run.stdout if (found := re.search(r"http://[\d.:]+/", line))))
+            page.reads("#state", "live")
+            page.reads("#panel", "1 of 1 task done")
+            page.find("#time").send_keys(HOME)
+            page.until(lambda: page.text("#clock").startswith("0 /"))
+            page.point_at((3, 0)).click().perform()
+            page.reads("#panel", f"Done by {IMG}")
+        finally:
+            run.terminate()
+            run.communicate(timeout=60)
+    page.reads("#state", "not agreed")

@@ -35,13 +35,20 @@ CASES = [
     (with_busy(agent("a1", horizon=1), task("T")), "no_room", "a1: horizon full"),
     (with_busy(agent("a1"), task("T", t_end=4), t_end=6), "no_room", "a1: no time for it"),
     (with_busy(agent("a1", travel_cost=1, resources=8), task("T")), "no_room", "a1: too few resources left"),
+    (with_busy(agent("a1"), task("T", t_end=4)), "no_slack", "only if other visits move"),
+    (with_busy(agent("a1"), task("T", t_end=13)), "passed_over", "a1: could make room"),
     (plan([agent("a1")], [task("T", cost=100)]), "unprofitable", "before any travel"),
     (plan([agent("a1", travel_cost=40)], [task("T", cost=1)]), "unprofitable", "at most 100 and cost at least 121"),
-    (plan([agent("a1")], [task("T", t_end=2, radius=1.5)]), "passed_over", "no one limit rules it out"),
+    (plan([agent("a1")], [task("T", t_end=2, radius=1.5)]), "passed_over", "no single limit rules it out"),
     (
         plan([agent("a1"), agent("a2", (90, 0), ["MW"])], [task("T", sensors=PAIR, partial=[0], t_end=9)]),
         "no_mate",
         "no mate is free to bring MW",
+    ),
+    (
+        plan([agent("a1")], [task("T", sensors=PAIR)], bids=[bid("T", "a1", 50, 3, "no_mate", ["IR"], PAIR)]),
+        "no_mate",
+        "Not planned: in the auction a1 bid on it, but found no mate in time.",
     ),
     (
         plan([agent("a1")], [task("T", sensors=PAIR, score=90)], {"a1": [visit("T", 3)]}),
@@ -62,8 +69,8 @@ CASES = [
     ),
     (
         mission([agent("a1")], [task("T")], events=[failure(5)], bids=[bid("T", "a1", 9, 7, "won")]),
-        "failure",
-        "a1 had won it, to start at 7, but its bus failed at 5",
+        "passed_over",
+        "a1 won it in an auction, to start at 7, but its bus failed at 5",
     ),
     (
         mission([agent("a1")], [], events=[{"at": 8, "kind": "task", "task": task("T", t_end=10)}]),
@@ -173,7 +180,7 @@ def test_a_task_that_is_ruled_out_cannot_be_added_with_profit():
         evidence = evidence_of(timed(agents, tasks, routes))
         for goal in tasks[3:]:
             reasons.add(reason := explain_task(evidence, goal["id"]).reason)
-            tries = [] if reason == "passed_over" else additions(agents, routes, goal)
+            tries = [] if reason in ("passed_over", "no_slack") else additions(agents, routes, goal)
             valid = [found for option in tries if not (found := audit(timed(agents, tasks, option))).faults]
             assert not (valid and reason in ("out_of_reach", "no_room")), (seed, goal["id"])
             assert all(found.utility <= evidence.audit.utility + 1e-9 for found in valid), (seed, goal["id"])

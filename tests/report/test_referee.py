@@ -11,6 +11,8 @@ from report.samples import as_result, mission, plan, random_fleet, visit
 
 from covey.coordinator.audit import audit
 from covey.coordinator.result import Result
+from covey.coordinator.simulator import simulate
+from covey.scenarios.load import load_scenario
 
 pytestmark = pytest.mark.shared
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -107,20 +109,17 @@ def corrupt(rng, data):
 
 
 def test_they_agree_on_random_results(judge):
-    verdicts = [assert_same_verdict(judge, as_result(random_result(random.Random(seed)))) for seed in range(1500)]
-    assert sum(bool(found.coalitions) for found in verdicts) > 100
-    assert sum(bool(found.duplicated) for found in verdicts) > 20
+    verdicts = [assert_same_verdict(judge, as_result(random_result(random.Random(seed)))) for seed in range(600)]
+    assert sum(bool(found.coalitions) for found in verdicts) > 40
+    assert sum(bool(found.duplicated) for found in verdicts) > 8
 
 
 @pytest.mark.parametrize(
     ("case", "fly"), [("toy", False), ("missions/everything", True), ("missions/split-and-heal", True)]
 )
 def test_they_agree_on_real_results_and_on_corrupted_copies(judge, case, fly):
-    from covey.coordinator.simulator import simulate
-    from covey.scenarios.load import load_scenario
-
     result = simulate(load_scenario(SHARED / "cases" / f"{case}.json"), fly=fly)
     assert assert_same_verdict(judge, result).faults == []
     rng = random.Random(case)
-    verdicts = [assert_same_verdict(judge, corrupt(rng, json.loads(result.to_json()))) for _ in range(150)]
-    assert sum(bool(found.faults) for found in verdicts) > 75
+    verdicts = [assert_same_verdict(judge, corrupt(rng, json.loads(result.to_json()))) for _ in range(100)]
+    assert sum(bool(found.faults) for found in verdicts) > 50

@@ -60,6 +60,7 @@ function select(subject) {
   if (subject) {
     const item = itemOf(state.view, subject);
     fleetMap.camera.reveal(item.at ?? positionAt(item.track, state.time));
+    timeline.reveal(subject.kind === "agent" ? subject.index : item.team[0]);
   }
   panel.draw();
   panel.node.scrollTop = 0;

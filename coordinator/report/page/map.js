@@ -1,6 +1,7 @@
 // The map at one moment: links below, then routes, tasks, agents and labels.
 
 const DIMMED = 0.2;
+const GOLDEN_ANGLE = 2.4;
 const MOST_LABELS = 120;
 
 class FleetMap {
@@ -63,9 +64,12 @@ class FleetMap {
   drawRoute(agent, index) {
     const { pen, camera } = this, { time } = this.state;
     const stroke = colourOf(index), alpha = this.alphaOf([index]), width = Math.max(2 * this.size, 1.1);
-    const path = agent.track.map(([, x, y]) => camera.toScreen([x, y])), flown = fixBefore(agent.track, time) + 1;
-    pen.line([this.places[index], ...path.slice(flown)], { stroke, alpha: alpha * 0.3, width: width * 0.75 });
-    pen.line([...path.slice(0, flown), this.places[index]], { stroke, alpha: alpha * 0.9, width });
+    // Each route is shifted a little in a direction of its own, so that mates that fly together both show.
+    const shifted = ([x, y]) => [x + width * 0.8 * Math.cos(index * GOLDEN_ANGLE), y + width * 0.8 * Math.sin(index * GOLDEN_ANGLE)];
+    const path = agent.track.map(([, x, y]) => shifted(camera.toScreen([x, y])));
+    const here = shifted(this.places[index]), flown = fixBefore(agent.track, time) + 1;
+    pen.line([here, ...path.slice(flown)], { stroke, alpha: alpha * 0.3, width: width * 0.75 });
+    pen.line([...path.slice(0, flown), here], { stroke, alpha: alpha * 0.9, width });
     const square = ([x, y], half, fill) => pen.box(x - half, y - half, 2 * half, 2 * half, { fill, stroke, alpha });
     if (agent.home) square(camera.toScreen(agent.home), 5 * this.size, "white");
     square(path[0], 2.5 * this.size, stroke);
@@ -100,16 +104,18 @@ class FleetMap {
     }));
   }
 
+  /** The arrow's tip is the agent's position, so that it does not hide the task at which it stands. */
   drawAgent(agent, index) {
-    const { pen } = this, { time } = this.state, at = this.places[index], subject = { kind: "agent", index };
-    const size = 11 * Math.max(this.size, 0.6), down = isDown(agent, time), fill = down ? FAINT : colourOf(index);
+    const { pen } = this, { time } = this.state, subject = { kind: "agent", index };
+    const size = 11 * Math.max(this.size, 0.5), down = isDown(agent, time), fill = down ? FAINT : colourOf(index);
     const heading = headingAt(agent.track, time), alpha = Math.max(this.alphaOf([index]), 0.35);
     const chosen = isSame(subject, this.state.selected);
+    const [x, y] = this.places[index], at = [x - 1.15 * size * Math.cos(heading), y + 1.15 * size * Math.sin(heading)];
     const corner = (angle, reach) => [at[0] + size * reach * Math.cos(heading + angle), at[1] - size * reach * Math.sin(heading + angle)];
     const imaging = agent.visits.some((visit) => covers(visit.start, visit.end, time));
-    if (chosen || (imaging && !down)) pen.disc(at, size + 5, { fill, alpha: 0.2 });
+    if (chosen || (imaging && !down)) pen.disc(chosen ? at : [x, y], size * 1.4, { fill, alpha: 0.2 });
     const outline = [corner(0, 1.15), corner(2.45, 1), corner(Math.PI, 0.35), corner(-2.45, 1), corner(0, 1.15)];
-    pen.line(outline, { fill, stroke: "white", width: 1.5, alpha });
+    pen.line(outline, { fill, stroke: this.size > 0.7 && "white", width: 1.2, alpha });
     if (down) pen.cross(at, size * 0.6, { stroke: BAD, width: 2.5 });
     else if (agent.broken.some((since) => since <= time)) pen.cross([at[0] + size, at[1] - size], 3, { stroke: BAD, width: 2 });
     this.marks.push({ subject, at, radius: size, label: agent.id, fill: down ? BAD : fill, weight: 700, alpha, chosen });

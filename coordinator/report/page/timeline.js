@@ -74,6 +74,11 @@ class Timeline {
     pill(half, visit.wasted ? { fill: "white", stroke: colour, width: 1.3 } : { fill: colour });
   }
 
+  reveal(agent) {
+    const lanes = byId("lanes"), top = agent * this.lane;
+    if (top < lanes.scrollTop || top + this.lane > lanes.scrollTop + lanes.clientHeight) lanes.scrollTop = top - lanes.clientHeight / 2;
+  }
+
   timeAt(x) {
     return clamp((x - LANE_LEFT) / this.span, 0, 1) * this.state.view.end;
   }
