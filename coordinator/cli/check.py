@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from covey.protocol.errors import InputError
+from covey.protocol.lines import counted
 
 if TYPE_CHECKING:
     from covey.scenarios.reading.document import Document
@@ -37,10 +38,6 @@ def _is_result(document: "Document") -> bool:
     return isinstance(document.data, dict) and "kind" in document.data and "agents" in document.data
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _check_scenario(scenario: "Scenario") -> None:
     from covey.scenarios.briefing import brief_of, describe_graph
     from covey.scenarios.load import warnings_about
@@ -50,8 +47,8 @@ def _check_scenario(scenario: "Scenario") -> None:
     carriers = Counter(sensor for agent in agents for sensor in dict.fromkeys(agent.sensors))
     joint = sum(len(task.sensors) > 1 for task in tasks)
     graph = describe_graph(scenario)
-    print(f"{scenario.name}: {_count(len(agents), 'agent')}, {_count(len(tasks), 'task')}", end="")
-    print(f", {_count(len(scenario.events), 'event')}" if scenario.events else "")
+    print(f"{scenario.name}: {counted(len(agents), 'agent')}, {counted(len(tasks), 'task')}", end="")
+    print(f", {counted(len(scenario.events), 'event')}" if scenario.events else "")
     print(f"  sensors  {listed(f'{sensor} on {number}' for sensor, number in carriers.items()) or 'none'}")
     print(f"  tasks    total score {sum(task.score for task in tasks):,.10g}; {joint:,} with more than one sensor")
     if geo := scenario.geo:
@@ -79,12 +76,12 @@ def _check_result(document: "Document", scenario: "Scenario | None") -> None:
         )
     result = checked(Result, document.data | ({"scenario": scenario} if scenario else {}), document.at)
     found = audit(result)
-    verdict = _count(len(found.faults), "fault") if found.faults else "valid"
+    verdict = counted(len(found.faults), "fault") if found.faults else "valid"
     print(f"{document.name}: a {result.kind} for {result.scenario.name}, {verdict}")
     if found.scored:
         print(f"  utility  {found.utility:,.10g} (score {found.score:,.10g}, cost {found.cost:,.10g})")
         done = f"{found.tasks_done:,} of {len(found.course.tasks):,} done, {found.coalitions:,} by coalitions"
-        print(f"  tasks    {done}; {_count(found.wasted_images, 'wasted image')}")
+        print(f"  tasks    {done}; {counted(found.wasted_images, 'wasted image')}")
     for fault in found.faults:
         print(f"fault: {fault}")
     if found.faults:

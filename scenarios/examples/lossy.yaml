@@ -13,10 +13,10 @@ agents:
   - {<<: *vehicle, id: a6, position: [10, 20], sensors: [MW]}
 
 tasks:
-  - {id: t1, position: [6, 6], sensors: [IR, MW], score: 120, t_corr: 2}
-  - {id: t2, position: [20, 10], sensors: [IR, MW], score: 150, t_corr: 2}
-  - {id: t3, position: [35, 14], sensors: [IR, MW], score: 110, t_corr: 2}
-  - {id: t4, position: [21, 19], sensors: [IR, MW], score: 90, t_corr: 2}
+  - {id: t1, position: [6, 6], sensors: [IR, MW], score: 120, t_corr: 2, decay: 0.01}
+  - {id: t2, position: [20, 10], sensors: [IR, MW], score: 150, t_corr: 2, decay: 0.01}
+  - {id: t3, position: [35, 14], sensors: [IR, MW], score: 110, t_corr: 2, decay: 0.01}
+  - {id: t4, position: [21, 19], sensors: [IR, MW], score: 90, t_corr: 2, decay: 0.01}
   - {id: t5, position: [3, 17], sensors: [IR], score: 40}
   - {id: t6, position: [26, 4], sensors: [IR], score: 50}
   - {id: t7, position: [16, 2], sensors: [MW], score: 45}

@@ -37,4 +37,4 @@ events:
   - {at: 210, kind: sensor_failure, agent: owl, sensor: thermal}
   - {at: 300, kind: bus_failure, agent: tern}
 
-settings: {time_scale: 22}
+settings: {time_scale: 25}
