@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from covey.protocol.digest import plan_digest
+from covey.protocol.digest import plan_digest, route_digest
 from covey.protocol.plan import Plan, Problem, Route, Team, plan_value, teams_of
 from covey.protocol.validity import route_fault, team_fault
 
@@ -16,7 +16,12 @@ def rank(plan: Plan) -> tuple[float, ...]:
 
 
 def differences(plan: Plan, other: Changes) -> dict[int, Route]:
-    return {agent: route for agent, route in other.items() if route is not plan[agent] and route != plan[agent]}
+    return {agent: route for agent, route in other.items() if route is not plan[agent] and _differ(route, plan[agent])}
+
+
+def _differ(route: Route, other: Route) -> bool:
+    # 0.0 equals -0.0, but they rank differently.
+    return route != other or route_digest(route) != route_digest(other)
 
 
 def independent_groups(plan: Plan, changes: Changes) -> list[list[int]]:

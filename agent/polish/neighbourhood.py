@@ -1,6 +1,7 @@
 """Which agents and tasks a search takes on."""
 
 import heapq
+import math
 import random
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,30 +9,50 @@ from typing import NamedTuple
 from covey.agent.polish.incumbent import Incumbent
 from covey.protocol.travel import Point, distance
 
-AGENTS = 9
+WHOLE_FLEET = 12  # a fleet up to this size is searched whole
+CORE_AGENTS = 9
 MOST_AGENTS = 36
-WHOLE = 12
-OPEN = 30
-OPEN_TASKS = 120
-SWEPT_TASKS = 300
+FEWEST_OPEN_TASKS = 30
+MOST_OPEN_TASKS = 120
+TASKS_PER_SWEEP = 1_000
 
 
 class Neighbourhood(NamedTuple):
     agents: list[int]
-    tasks: list[int]
-    focus: int
+    tasks: list[int]  # all that the agents visit, and some open ones
+    focus: int  # moves begin at this many of the first tasks
 
 
 def around(incumbent: Incumbent, me: int, rng: random.Random) -> Neighbourhood:
-    """Me, the agents that pass closest to a point of my route, their mates, their tasks and open tasks near them."""
-    agents = _agents_near(incumbent, me, rng)
-    served = dict.fromkeys(visit.task for agent in agents for visit in incumbent.plan[agent].visits)
-    wanted = OPEN_TASKS if len(agents) == len(incumbent.plan) else max(OPEN, min(len(served), OPEN_TASKS))
-    focus = [*served, *_open_tasks_near(incumbent, agents, wanted, rng)]
-    mates = [mate for key in served for mate in incumbent.teams[key]]
-    agents = list(dict.fromkeys(agents + mates))[:MOST_AGENTS]
-    others = [visit.task for agent in agents for visit in incumbent.plan[agent].visits]
-    return Neighbourhood(agents, list(dict.fromkeys(focus + others)), len(focus))
+    """The agents that pass closest to a point of my route, with their tasks and the open tasks near them in focus.
+
+    Their mates come along, because a task cannot be moved without its whole team.
+    """
+    core = _agents_near(incumbent, me, rng)
+    served = _tasks_of(incumbent, core)
+    wanted = MOST_OPEN_TASKS if len(core) == len(incumbent.plan) else max(FEWEST_OPEN_TASKS, len(served))
+    focus = served + _open_tasks_near(incumbent, core, min(wanted, MOST_OPEN_TASKS), rng)
+    mates = [mate for key in served for mate in sorted(incumbent.teams[key])]
+    agents = list(dict.fromkeys(core + mates))[:MOST_AGENTS]
+    return Neighbourhood(agents, list(dict.fromkeys(focus + _tasks_of(incumbent, agents))), len(focus))
+
+
+def unfinished(incumbent: Incumbent) -> Iterator[Neighbourhood]:
+    """The whole fleet, and in batches all tasks that lack images, best score first.
+
+    Nothing here depends on who asks. Agents that hold the same plan make the same insertions, which cannot conflict.
+    """
+    tasks, agents = incumbent.problem.tasks, list(incumbent.problem.members)
+    images = {key: next(iter(team.values())).images for key, team in incumbent.teams.items()}
+    keys = [key for key, task in tasks.items() if images.get(key, 0) < len(task.sensors)]
+    keys.sort(key=lambda key: -tasks[key].score)
+    for first in range(0, len(keys) or 1, TASKS_PER_SWEEP):  # with no task, a sweep still makes every start earliest
+        focus = keys[first : first + TASKS_PER_SWEEP]
+        yield Neighbourhood(agents, list(dict.fromkeys(focus + _tasks_of(incumbent, agents))), len(focus))
+
+
+def _tasks_of(incumbent: Incumbent, agents: list[int]) -> list[int]:
+    return list(dict.fromkeys(visit.task for agent in agents for visit in incumbent.plan[agent].visits))
 
 
 def _places(incumbent: Incumbent, agent: int) -> list[Point]:
@@ -41,8 +62,9 @@ def _places(incumbent: Incumbent, agent: int) -> list[Point]:
 
 
 def _agents_near(incumbent: Incumbent, me: int, rng: random.Random) -> list[int]:
+    """Each comes with the mates of one of its visits, since teams move best as a whole."""
     members = incumbent.problem.members
-    if len(members) <= WHOLE:
+    if len(members) <= WHOLE_FLEET:
         return list(members)
     centre = rng.choice(_places(incumbent, me))
 
@@ -51,8 +73,8 @@ def _agents_near(incumbent: Incumbent, me: int, rng: random.Random) -> list[int]
 
     able = [agent for agent, member in members.items() if member.sensors and member.horizon]
     chosen: dict[int, None] = {}
-    for agent in me, *heapq.nsmallest(AGENTS, able, key=remoteness):
-        if len(chosen) < AGENTS:
+    for agent in me, *heapq.nsmallest(CORE_AGENTS, able, key=remoteness):
+        if len(chosen) < CORE_AGENTS:
             chosen[agent] = None
             visits = incumbent.plan[agent].visits
             chosen.update(dict.fromkeys(rng.choice(visits).mates if visits else ()))
@@ -70,30 +92,6 @@ def _open_tasks_near(incumbent: Incumbent, agents: list[int], wanted: int, rng: 
     def appeal(key: int) -> float:
         task = problem.tasks[key]
         gap = min([distance(task.position, place) for place in places])
-        return task.score**0.5 * rng.uniform(1, 1.5) / (gap + 1e-9)
+        return math.sqrt(task.score) * rng.uniform(1, 1.5) / (gap + 1e-9)
 
     return heapq.nlargest(wanted, keys, key=appeal)
-
-
-def unfinished(incumbent: Incumbent, me: int) -> Neighbourhood:
-    """The tasks that I try to insert, best score first: those with no team or an incomplete one.
-
-    Unless there are very many, every agent takes them all, and so all make the same plan and nothing conflicts.
-    Otherwise I take those nearest to me, and my share of the rest, so that each is tried by somebody.
-    """
-    problem = incumbent.problem
-    keys = list(_incomplete(incumbent))
-    if len(keys) > SWEPT_TASKS:
-        here, turn = problem.members[me].position, list(problem.members).index(me)
-        near = heapq.nsmallest(SWEPT_TASKS // 2, keys, key=lambda key: distance(here, problem.tasks[key].position))
-        mine = set(list(problem.tasks)[turn :: len(problem.members)]).union(near)
-        keys = [key for key in keys if key in mine]
-    keys.sort(key=lambda key: -problem.tasks[key].score)
-    return Neighbourhood(list(problem.members), list(dict.fromkeys([*keys, *incumbent.teams])), len(keys))
-
-
-def _incomplete(incumbent: Incumbent) -> Iterator[int]:
-    teams = incumbent.teams
-    for key, task in incumbent.problem.tasks.items():
-        if key not in teams or next(iter(teams[key].values())).images < len(task.sensors):
-            yield key

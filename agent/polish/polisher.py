@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator
 
 from covey.agent.polish import neighbourhood
+from covey.agent.polish.engine import WORK_PER_MS
 from covey.agent.polish.incumbent import Incumbent
 from covey.agent.polish.rounds import Round
 from covey.protocol.plan import Plan, Problem
@@ -13,9 +14,8 @@ SLICE_MS = 10.0
 FULL_EFFORT_MS = 360.0
 WHOLE_FLEET_ROUND_MS = 60.0
 LOCAL_ROUND_MS = 20.0
-HOT = 0.7
-WARM = 0.35
-SPREAD = 2.0
+HEAT = 0.7
+AMPLE_WORK = 150_000  # per visit: enough to cool down from `HEAT`
 
 
 def budget_ms(problem: Problem, effort: float) -> float:
@@ -30,7 +30,7 @@ class Polisher:
         self, problem: Problem, me: int, plan: Plan, rng: random.Random, effort: float, min_gain: float = 0.0
     ) -> None:
         self._incumbent, self._me, self._rng = Incumbent(problem, plan, min_gain), me, rng
-        self._budget_ms = budget_ms(problem, effort)
+        self._effort, self._budget_ms = effort, budget_ms(problem, effort)
         self._agenda = self._rounds()
         self._round: Round | None = None
         self.spent = self._budget_ms <= 0  # `step` has nothing left to do
@@ -69,18 +69,24 @@ class Polisher:
 
     def _rounds(self) -> Iterator[Round]:
         """Each round is set up when it is due, from the plan as it then stands."""
-        yield self._sweep()
+        yield from self._sweeps()
         swept = self.plan
-        is_local = len(self.plan) > neighbourhood.WHOLE
-        count = math.ceil(self._budget_ms / (LOCAL_ROUND_MS if is_local else WHOLE_FLEET_ROUND_MS))
+        # Local rounds are short, since each goes stale as the others publish.
+        usual_ms = WHOLE_FLEET_ROUND_MS if len(self.plan) <= neighbourhood.WHOLE_FLEET else LOCAL_ROUND_MS
+        count = math.ceil(self._budget_ms / (usual_ms * math.sqrt(max(self._effort, 1.0))))
         for _ in range(count):
-            area = neighbourhood.around(self._incumbent, self._me, self._rng)
-            heat = (WARM if is_local else HOT) * SPREAD ** self._rng.uniform(-1, 1)
-            seed = self._rng.getrandbits(31)
-            yield Round.annealing(self._incumbent.problem, self.plan, area, self._budget_ms / count, heat, seed)
+            yield self._annealing(self._budget_ms / count)
         if self.plan is not swept:
-            yield self._sweep()
+            yield from self._sweeps()
 
-    def _sweep(self) -> Round:
-        area = neighbourhood.unfinished(self._incumbent, self._me)
-        return Round.sweep(self._incumbent.problem, self.plan, area, self._incumbent.least_gain)
+    def _sweeps(self) -> Iterator[Round]:
+        for area in neighbourhood.unfinished(self._incumbent):
+            yield Round.sweep(self._incumbent.problem, self.plan, area, self._incumbent.least_gain)
+
+    def _annealing(self, ms: float) -> Round:
+        """A short search starts cool, or it would not find its way back. No one heat suits all problems, so draw it."""
+        area = neighbourhood.around(self._incumbent, self._me, self._rng)
+        visits = sum(len(self._incumbent.teams.get(key, ())) for key in area.tasks[: area.focus])
+        ample = min(ms * WORK_PER_MS / (AMPLE_WORK * max(visits, 1)), 1.0)
+        heat = HEAT * math.sqrt(ample) * 2 ** self._rng.uniform(-1, 1)
+        return Round.annealing(self._incumbent.problem, self.plan, area, ms, heat, self._rng.getrandbits(31))

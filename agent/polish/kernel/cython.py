@@ -19,7 +19,7 @@ def ints(values: Iterable[int]) -> Ints:
 
 
 def floats(values: Iterable[float]) -> Floats:
-    return list(values)
+    return list(map(float, values))
 
 
 def declare(_kind: type[T], value: T) -> T:

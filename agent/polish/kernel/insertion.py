@@ -58,59 +58,77 @@ class Inserter:
         if self.tables.decay[task] > 0 and self.tables.width(task) > 1:
             self.grace = exp(min(self.tables.decay[task] * self.tables.t_corr[task], 700.0))
         for place in range(self.openings.count):
-            self.promise[place] = self._try(0, place, wanted)
+            self.promise[place] = self._try_alone(place)
         if self.tables.width(task) > 1:
-            for _ in range(min(leads, self.openings.count)):
-                self._grow(self._next_lead())
+            # Leads take turns by slot, so that the one agent with a scarce sensor gets to set the time.
+            for turn in range(min(leads, self.openings.count, 4 + 1500 // self.openings.count)):
+                self._grow(self._next_lead(wanted & 1 << turn % self.tables.width(task)))
         for member in range(self.best_size):
             self.schedule.add(task, self.best_parts[member], self.openings.behind[self.best_places[member]])
         return self.best_size > 0
 
     @cython.cfunc
-    def _next_lead(self) -> Int:
-        lead: Int = 0
+    def _try_alone(self, place: Int) -> float:
+        part = self.tables.part_for(self.task, self.openings.agent[place], self.wanted)
+        promise = self._try(0, place, part, 0)
+        while part & (part - 1) and self.tables.cost[self.task] > 0:  # fewer images may be all that pays
+            part &= part - 1
+            self._try(0, place, part, 0)
+        return promise
+
+    @cython.cfunc
+    def _next_lead(self, slots: Int) -> Int:
+        """The most promising opening for one of `slots` that has not led yet, or -1."""
+        lead, best = -1, -INFINITY
         for place in range(self.openings.count):
-            if self.promise[place] > self.promise[lead]:
-                lead = place
-        self.promise[lead] = -INFINITY
+            if self.promise[place] > best and self.tables.slots_for(self.task, self.openings.agent[place]) & slots:
+                lead, best = place, self.promise[place]
+        if lead >= 0:
+            self.promise[lead] = -INFINITY
         return lead
 
     @cython.cfunc
     def _grow(self, place: Int) -> None:
-        missing, size = self.wanted, 0
+        size: Int = 0
+        used: Int = 0
         while place >= 0:
-            self._enlist(size, place, missing)
-            missing &= ~self.parts[size]
+            self._enlist(size, place, self._part_of(place, size, used))
+            used |= self.parts[size]
             size += 1
             place, best = -1, -INFINITY
-            for other in range(self.openings.count if missing else 0):
-                promise = self._try(size, other, missing)
+            for other in range(self.openings.count if used != self.wanted else 0):
+                promise = self._try(size, other, self._part_of(other, size, used), used)
                 if promise > best:
                     place, best = other, promise
 
     @cython.cfunc
     @cython.inline
-    def _enlist(self, member: Int, place: Int, missing: Int) -> Flag:
+    def _part_of(self, place: Int, size: Int, used: Int) -> Int:
+        """The slots that an opening would add to the first `size` members."""
         agent = self.openings.agent[place]
-        self.places[member], self.agents[member] = place, agent
-        self.parts[member] = self.tables.part_for(self.task, agent, missing)
-        for earlier in range(member):
-            if self.agents[earlier] == agent:
-                return False
-        return self.parts[member] > 0
+        for member in range(size):
+            if self.agents[member] == agent:
+                return 0
+        return self.tables.part_for(self.task, agent, self.wanted & ~used)
 
     @cython.cfunc
-    def _try(self, member: Int, place: Int, missing: Int) -> float:
+    @cython.inline
+    def _enlist(self, member: Int, place: Int, part: Int) -> None:
+        self.places[member], self.agents[member], self.parts[member] = place, self.openings.agent[place], part
+
+    @cython.cfunc
+    @cython.inline
+    def _try(self, member: Int, place: Int, part: Int, used: Int) -> float:
         """Add one member to the team, and note it if it is the best yet. Returns its promise as part of a full team."""
-        self.schedule.work += 4
-        if not self._enlist(member, place, missing):
+        self.schedule.work += 3
+        if not part:
             return -INFINITY
-        size, used = member + 1, self.wanted & ~missing | self.parts[member]
+        self._enlist(member, place, part)
+        size = member + 1
         images, cost = self._appraise(size)
-        first = self.tables.first[self.task]
-        gain = images * self.tables.share[first + count_slots(used) - 1] - cost
+        gain = images * self.tables.share[self.tables.first[self.task] + count_slots(used | part) - 1] - cost
         if gain > self.best_gain:
-            if self.tables.has_spare(self.task, self.agents, size, used):
+            if self.tables.has_spare(self.task, self.agents, size, used | part):
                 return -INFINITY
             self.best_gain, self.best_size = gain, size
             for index in range(size):

@@ -3,67 +3,12 @@
 from covey.agent.polish.kernel import cython
 
 if not cython.compiled:
-    from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
+    from covey.agent.polish.kernel.cython import INFINITY, Flag, Int, Ints, ints
     from covey.agent.polish.kernel.dice import Dice
+    from covey.agent.polish.kernel.nearby import Nearby
     from covey.agent.polish.kernel.routes import Routes
     from covey.agent.polish.kernel.schedule import Schedule
     from covey.agent.polish.kernel.tables import Tables, length
-
-
-@cython.final
-@cython.cclass
-class Nearby:
-    """Each task's nearest tasks, itself included. A list is made when it is first asked for."""
-
-    schedule: Schedule
-    tables: Tables
-    dice: Dice
-    focus: Int
-    size: Int
-    lists: Ints
-    gaps: Floats
-
-    def __init__(self, schedule: Schedule, focus: int, dice: Dice) -> None:
-        self.schedule, self.tables, self.focus, self.dice = schedule, schedule.tables, focus, dice
-        self.size = min(focus, 40)
-        self.lists, self.gaps = ints([-1]) * (self.size * self.tables.tasks), floats([0.0]) * self.size
-
-    @cython.cfunc
-    @cython.inline
-    def task(self, centre: Int, rank: Int) -> Int:
-        if self.lists[centre * self.size] < 0:
-            self._sort(centre)
-        return self.lists[centre * self.size + rank]
-
-    @cython.cfunc
-    def _sort(self, centre: Int) -> None:
-        row = centre * self.size
-        for task in range(self.focus):
-            gap = length(self.tables.x[task] - self.tables.x[centre], self.tables.y[task] - self.tables.y[centre])
-            rank = min(task, self.size)
-            while rank > 0 and self.gaps[rank - 1] > gap:
-                if rank < self.size:
-                    self.gaps[rank], self.lists[row + rank] = self.gaps[rank - 1], self.lists[row + rank - 1]
-                rank -= 1
-            if rank < self.size:
-                self.gaps[rank], self.lists[row + rank] = gap, task
-        self.schedule.work += 3 * self.focus + self.size * self.size
-
-    @cython.cfunc
-    def any_task(self, centre: Int) -> Int:
-        """A random task, most often a close one."""
-        return self.task(centre, min(1 + self.dice.below(1 + self.dice.below(min(self.size, 20))), self.size - 1))
-
-    @cython.cfunc
-    def any_stop(self, task: Int) -> Int:
-        """The stop of a random member of the task's team, or -1."""
-        width = self.tables.width(task)
-        slot = self.dice.below(width)
-        for _ in range(width):
-            slot = slot + 1 if slot + 1 < width else 0
-            if 0 <= self.schedule.now.owner[self.tables.first[task] + slot] < self.tables.agents:
-                return self.tables.first[task] + slot
-        return -1
 
 
 @cython.final
@@ -83,7 +28,20 @@ class Mover:
         self.nearby, self.behind = nearby, ints([0]) * 8
 
     @cython.cfunc
-    def follow(self, stop: Int) -> Flag:
+    def move(self, stop: Int) -> Flag:
+        """Make a random move at a stop whose task is in focus."""
+        task = self.tables.task[stop]
+        if (self.tables.radius[task] > 0 or self.tables.gamma[task] < INFINITY) and self.dice.below(3):
+            return self._shift(stop)
+        kind = self.dice.below(4)
+        if kind == 0:
+            return self._follow(stop)
+        if kind == 1:
+            return self._exchange(stop)
+        return self._reverse(stop) if kind == 2 else self._cross(stop)
+
+    @cython.cfunc
+    def _follow(self, stop: Int) -> Flag:
         """Give a nearby task to this stop's team, just before or after the stop."""
         task = self.tables.task[stop]
         other = self.nearby.any_task(task)
@@ -93,7 +51,7 @@ class Mover:
         return self._seat(other, 0, self._note_places(task, 0, self.dice.below(2)))
 
     @cython.cfunc
-    def exchange(self, stop: Int) -> Flag:
+    def _exchange(self, stop: Int) -> Flag:
         """This stop's task and a nearby one take each other's teams and places. The other may have none."""
         task = self.tables.task[stop]
         other = self.nearby.any_task(task)
@@ -127,13 +85,13 @@ class Mover:
         return missing != self.tables.all_slots(task) and not self.schedule.has_spare(task)
 
     @cython.cfunc
-    def reverse(self, stop: Int) -> Flag:
+    def _reverse(self, stop: Int) -> Flag:
         """Go from this stop straight to a nearby task: everybody who visits both turns the stretch between round."""
         task = self.tables.task[stop]
         other = self.nearby.any_task(task)
         if other == task or self.now.stop_of(other, self.now.owner[stop]) < 0:
             return False
-        shift = self.dice.below(3)
+        spared = self.dice.below(3)  # neither end, the first or the last stays in place
         for one in range(self.tables.first[task], self.tables.first[task + 1]):
             agent = self.now.owner[one]
             if 0 <= agent < self.tables.agents and self.now.stop_of(other, agent) >= 0:
@@ -143,7 +101,7 @@ class Mover:
                 if self.now.start[first] == self.now.start[last]:
                     return False
                 self._turn(
-                    self.now.after[first] if shift == 1 else first, self.now.before[last] if shift == 2 else last
+                    self.now.after[first] if spared == 1 else first, self.now.before[last] if spared == 2 else last
                 )
         return True
 
@@ -156,8 +114,8 @@ class Mover:
             first = following
 
     @cython.cfunc
-    def cross(self, stop: Int) -> Flag:
-        """Swap the rest of this route, or a stretch of it, with what another agent does at that time."""
+    def _cross(self, stop: Int) -> Flag:
+        """Swap this stop, the whole route or the rest of it with what another agent does at that time."""
         agent, rival = self.now.owner[stop], self._rival(stop)
         if rival < 0:
             return False
@@ -169,7 +127,7 @@ class Mover:
         theirs = self.tables.origin[rival]
         while self.now.after[theirs] != self.tables.finish[rival] and self.now.start[self.now.after[theirs]] < since:
             theirs = self.now.after[theirs]
-        if self.dice.fraction() < 0.3 and theirs != self.tables.origin[rival]:
+        if self.dice.fraction() < 0.3 and theirs != self.tables.origin[rival]:  # the times need not match exactly
             theirs = self.now.before[theirs]
         return self._trade(self.now.before[stop], theirs, until)
 
@@ -222,7 +180,7 @@ class Mover:
         return not self.schedule.has_spare(task)
 
     @cython.cfunc
-    def shift(self, stop: Int) -> Flag:
+    def _shift(self, stop: Int) -> Flag:
         """Take this stop's image from somewhere else."""
         task = self.tables.task[stop]
         reach, gamma = self.tables.radius[task], self.tables.gamma[task]
@@ -230,8 +188,6 @@ class Mover:
             offset = length(self.now.x[stop] - self.tables.x[task], self.now.y[stop] - self.tables.y[task])
             step = self.dice.fraction() * self.dice.fraction() * (offset + self.now.leg[stop] + reach)
             reach = offset + step * (2 * self.dice.fraction() - 1)
-        elif reach == 0:
-            return False
-        self.schedule.stand(stop, reach, 2 * self.dice.fraction() - 1)
+        self.now.stand(stop, reach, 2 * self.dice.fraction() - 1)
         self.schedule.reshape(self.now.owner[stop])
         return True

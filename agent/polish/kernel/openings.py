@@ -113,7 +113,7 @@ class Openings:
     @cython.cfunc
     def _stand_off(self, task: Int, behind: Int, ahead: Int) -> tuple[float, float, float]:
         """The ways to and from the usual stand-off position, and its distance from the task."""
-        dx, dy = self.schedule.aim(task, behind, ahead, self.tables.reach[task], -1.0)
+        dx, dy = self.now.aim(task, behind, ahead, self.tables.reach[task], -1.0)
         x, y = self.tables.x[task] + dx, self.tables.y[task] + dy
         inbound = length(self.now.x[behind] - x, self.now.y[behind] - y)
         outbound = length(self.now.x[ahead] - x, self.now.y[ahead] - y) * self.tables.somewhere[ahead]

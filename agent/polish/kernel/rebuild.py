@@ -3,13 +3,21 @@
 from covey.agent.polish.kernel import cython
 
 if not cython.compiled:
-    from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
+    from covey.agent.polish.kernel.cython import Flag, Floats, Int, Ints, floats, ints
     from covey.agent.polish.kernel.dice import Dice
     from covey.agent.polish.kernel.insertion import Inserter
-    from covey.agent.polish.kernel.moves import Nearby
+    from covey.agent.polish.kernel.nearby import Nearby
     from covey.agent.polish.kernel.routes import Routes
     from covey.agent.polish.kernel.schedule import Schedule
     from covey.agent.polish.kernel.tables import Tables, length
+
+MOST_VISITS = cython.declare(Int, 24)  # that one move removes
+LEADS = cython.declare(Int, 3)
+BLINK_CHANCE = cython.declare(float, 0.01)
+STRETCH_CHANCE = cython.declare(float, 0.6)  # of following routes from the nearest tasks
+WHOLE_ROUTE_CHANCE = cython.declare(float, 0.6)  # of emptying a short route, so that its agent can join another team
+BOLD_CHANCE = cython.declare(float, 0.1)  # of taking the first task at a loss: a far cluster pays only as a whole
+FEWER_SENSORS_CHANCE = cython.declare(float, 0.01)
 
 
 @cython.final
@@ -21,6 +29,7 @@ class Rebuilder:
     dice: Dice
     nearby: Nearby
     inserter: Inserter
+    most_removals: Int
 
     count: Int
     waiting: Ints  # the tasks to put in, in order
@@ -30,21 +39,28 @@ class Rebuilder:
     def __init__(self, schedule: Schedule, nearby: Nearby, dice: Dice) -> None:
         self.schedule, self.tables, self.now, self.dice = schedule, schedule.tables, schedule.now, dice
         self.nearby, self.inserter = nearby, Inserter(schedule, dice)
-        self.inserter.openings.blink = 0.01
+        self.inserter.openings.blink = BLINK_CHANCE
         self.waiting, self.listed = ints([0]) * self.tables.tasks, ints([0]) * self.tables.tasks
         self.priority, self.count = floats([0.0]) * self.tables.tasks, 0
+        served = sum([self.now.slots_filled(task) > 0 for task in range(self.tables.tasks)])
+        visits = sum([self.now.size[agent] for agent in range(self.tables.agents)])
+        self.most_removals = max(3, min(served * 4 // 5, MOST_VISITS * served // max(visits, 1)))
 
     @cython.cfunc
-    def rebuild(self, seed: Int, most: Int, temperature: float) -> Flag:
+    def rebuild(self, centre: Int) -> Flag:
         """False if that left the routes invalid."""
         for index in range(self.count):
             self.listed[self.waiting[index]] = False
         self.count = 0
-        self._ruin(seed, 1 + self.dice.below(most))
+        self._ruin(centre, 1 + self.dice.below(self.most_removals))
         if not self.schedule.update(2):
             return False
-        self._order(seed)
-        bold: Flag = self.dice.fraction() < 0.1
+        for _ in range(2):  # what is saved here may be better spent far away
+            task = self.dice.below(self.nearby.focus)
+            if not self.listed[task] and not self.now.slots_filled(task):
+                self._list(task)
+        self._order(centre)
+        bold: Flag = self.dice.fraction() < BOLD_CHANCE
         for index in range(self.count):
             task = self.waiting[index]
             if not self._put(task, self.tables.score[task] if bold and not index else 0.0):
@@ -52,14 +68,12 @@ class Rebuilder:
         return True
 
     @cython.cfunc
-    def _ruin(self, seed: Int, removals: Int) -> None:
-        """Remove the served tasks nearest the seed, or stretches of route that begin there. List them with open ones."""
-        stretch = 1 + self.dice.below(removals) if self.dice.fraction() < 0.6 else 1
-        if self.dice.fraction() < 0:
-            stretch = removals
-        extras = 2 + 0.4 * removals
+    def _ruin(self, centre: Int, removals: Int) -> None:
+        """Remove the served tasks nearest the centre, and list them with the nearest open ones."""
+        stretch = 1 + self.dice.below(removals) if self.dice.fraction() < STRETCH_CHANCE else 1
+        extras = 3 + removals * 2 // 5
         for rank in range(self.nearby.size):
-            task = self.nearby.task(seed, rank)
+            task = self.nearby.task(centre, rank)
             if self.listed[task] or self.tables.pinned[task]:
                 continue
             if not self.now.slots_filled(task):
@@ -67,31 +81,24 @@ class Rebuilder:
                     self._list(task)
                     extras -= 1
             elif removals > 0:
-                removals -= self._remove_stretch(task, min(stretch, removals))
+                removals -= self._remove_stretch(self.nearby.any_stop(task), min(stretch, removals))
             elif extras <= 0:
                 break
-        far: Int = 0
-        while far < 2:
-            far += 1
-            task = self.dice.below(self.nearby.focus)
-            if not self.listed[task] and not self.now.slots_filled(task):
-                self._list(task)
 
     @cython.cfunc
-    def _remove_stretch(self, task: Int, most: Int) -> Int:
-        stop = self.nearby.any_stop(task)
-        forward = self.dice.below(2)
-        removed: Int = 0
-        if self.dice.fraction() < 0.6 and self.now.size[self.now.owner[stop]] <= most + 3:
-            stop, forward, most = self.now.after[self.tables.origin[self.now.owner[stop]]], 1, most + 3
+    def _remove_stretch(self, stop: Int, most: Int) -> Int:
+        """Remove tasks along a route from this stop, or the whole route if that is not much more. Returns how many."""
+        agent, forward = self.now.owner[stop], self.dice.below(2)
+        if self.now.size[agent] <= most + 3 and self.dice.fraction() < WHOLE_ROUTE_CHANCE:
+            stop, forward, most = self.now.after[self.tables.origin[agent]], 1, self.now.size[agent]
+        for removed in range(most):
             task = self.tables.task[stop]
-        while removed < most and task < self.tables.tasks and not self.tables.pinned[task]:
+            if task >= self.tables.tasks or self.tables.pinned[task]:
+                return removed
             stop = self.now.after[stop] if forward else self.now.before[stop]
             self.schedule.drop(task)
             self._list(task)
-            removed += 1
-            task = self.tables.task[stop]
-        return removed
+        return most
 
     @cython.cfunc
     @cython.inline
@@ -100,15 +107,15 @@ class Rebuilder:
         self.count += 1
 
     @cython.cfunc
-    def _order(self, seed: Int) -> None:
-        """Sort the waiting tasks by one of several rules."""
-        rule = self.dice.fraction()
+    def _order(self, centre: Int) -> None:
+        """Sort the waiting tasks: mostly by blurred score, else by nearness to the centre, or at random."""
+        tables, rule = self.tables, self.dice.fraction()
         for index in range(self.count):
             task, priority = self.waiting[index], self.dice.fraction()
             if rule < 0.7:
-                priority = self.tables.score[task] * (1 + 0.8 * priority)
-            elif rule < 0.7 + 0.15:
-                priority = -length(self.tables.x[task] - self.tables.x[seed], self.tables.y[task] - self.tables.y[seed])
+                priority = tables.score[task] * (1 + 0.8 * priority)
+            elif rule < 0.85:
+                priority = -length(tables.x[task] - tables.x[centre], tables.y[task] - tables.y[centre])
             place = index
             while place > 0 and self.priority[place - 1] < priority:
                 self.waiting[place], self.priority[place] = self.waiting[place - 1], self.priority[place - 1]
@@ -119,12 +126,9 @@ class Rebuilder:
     @cython.cfunc
     def _put(self, task: Int, allowance: float) -> Flag:
         wanted = self.tables.all_slots(task)
-        if wanted > 1 and self.dice.fraction() < 0.01:
+        if wanted > 1 and self.dice.fraction() < FEWER_SENSORS_CHANCE:
             wanted = 1 + self.dice.below(wanted)
-        leads: Int = 1
-        while leads < 3:
-            leads += 1
-        if not self.inserter.insert(task, wanted, leads, allowance) or self.schedule.update(2):
+        if not self.inserter.insert(task, wanted, LEADS, allowance) or self.schedule.update(2):
             return True
         self.schedule.drop(task)
         return self.schedule.update(2)

@@ -6,7 +6,7 @@ from covey.agent.polish.kernel import cython
 from covey.protocol.plan import Plan, Problem, Visit
 
 if not cython.compiled:
-    from covey.agent.polish.kernel.cython import INFINITY, Floats, Int, Ints, floats, ints
+    from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
     from covey.agent.polish.kernel.tables import Tables, agent_bit, count_slots, length
 
 
@@ -86,48 +86,51 @@ class Routes:
         return slots
 
     @cython.cfunc
+    def stand(self, stop: Int, reach: float, lean: float) -> None:
+        """Take the image from up to `reach` away. See `aim` for `lean`."""
+        task = self.tables.task[stop]
+        self.x[stop], self.y[stop], self.nearness[stop] = self.tables.x[task], self.tables.y[task], 1.0
+        if reach > 0:
+            dx, dy = self.aim(task, self.before[stop], self.after[stop], reach, lean)
+            self.x[stop] += dx
+            self.y[stop] += dy
+            self.nearness[stop] = self.tables.nearness(task, length(dx, dy))
+
+    @cython.cfunc
+    def aim(self, task: Int, behind: Int, ahead: Int, reach: float, lean: float) -> tuple[float, float]:
+        """The offset from the task toward the point at `lean` of the way between two stops.
+
+        A negative `lean` asks for the bisector, along which the detour shrinks fastest.
+        """
+        back_x, back_y = self.x[behind] - self.tables.x[task], self.y[behind] - self.tables.y[task]
+        on_x, on_y = self.x[ahead] - self.tables.x[task], self.y[ahead] - self.tables.y[task]
+        if lean < 0:
+            back = length(back_x, back_y)
+            lean = back / (back + length(on_x, on_y)) if back > 0 else 0.0
+        lean *= self.tables.somewhere[ahead]
+        dx, dy = back_x + lean * (on_x - back_x), back_y + lean * (on_y - back_y)
+        scale = reach / max(length(dx, dy), reach)
+        return dx * scale, dy * scale
+
+    @cython.cfunc
     def clear(self, agent: Int) -> None:
-        """Free the agent's stops, ahead of `copy`."""
+        """Free the agent's stops, ahead of `copy_route`."""
         stop = self.after[self.tables.origin[agent]]
         for _ in range(self.size[agent]):
             self.owner[stop] = -1
             stop = self.after[stop]
 
-    @cython.cfunc
-    def copy(self, source: "Routes", agent: Int) -> None:
-        self.size[agent], self.distance[agent] = source.size[agent], source.distance[agent]
-        self.spent[agent], self.value[agent] = source.spent[agent], source.value[agent]
-        stop = self.tables.origin[agent]
-        for _ in range(source.size[agent] + 1):
-            self.join(stop, source.after[stop])
-            stop = source.after[stop]
-            self.owner[stop], self.part[stop], self.nearness[stop] = agent, source.part[stop], source.nearness[stop]
-            self.x[stop], self.y[stop], self.leg[stop] = source.x[stop], source.y[stop], source.leg[stop]
-            self.crew[stop], self.mates[stop], self.toll[stop] = (
-                source.crew[stop],
-                source.mates[stop],
-                source.toll[stop],
-            )
-            self.ready[stop], self.start[stop] = source.ready[stop], source.start[stop]
-            self.latest[stop], self.worth[stop] = source.latest[stop], source.worth[stop]
-            self.urgency[stop] = source.urgency[stop]
-
-    @cython.cfunc
-    def copy_all(self, source: "Routes") -> None:
-        for agent in range(self.tables.agents):
-            self.clear(agent)
-        for agent in range(self.tables.agents):
-            self.copy(source, agent)
-
     def read(self, problem: Problem, plan: Plan, agents: Sequence[int], keys: Sequence[int]) -> None:
         """Take over the routes of `agents`, all of whose tasks are among `keys`."""
         tasks = {key: task for task, key in enumerate(keys)}
         numbers = {agent: number for number, agent in enumerate(agents)}
-        for number, agent in enumerate(agents):
-            last = origin = self.tables.origin[number]
-            for slot, mate in enumerate(problem.members[agent].mates, 1):
-                self.owner[origin + slot] = numbers.get(mate, len(agents) + mate)
-                self.crew[origin] |= agent_bit(self.owner[origin + slot])
+        for number in range(self.tables.agents):
+            agent = agents[number]
+            origin = last = self.tables.origin[number]
+            for slot in range(self.mates[origin]):
+                mate = problem.members[agent].mates[slot]
+                self.owner[origin + 1 + slot] = numbers.get(mate, len(agents) + mate)
+                self.crew[origin] |= agent_bit(self.owner[origin + 1 + slot])
             for visit in plan[agent].visits:
                 stop = self._seat(tasks[visit.task], problem.tasks[visit.task].sensors, number, visit)
                 self.join(last, stop)
@@ -138,18 +141,21 @@ class Routes:
             self.join(last, self.tables.finish[number])
             self.size[number] = len(plan[agent].visits)
 
-    def _seat(self, task: Int, asked: Sequence[str], owner: Int, visit: Visit) -> int:
-        taken: Int = self.slots_filled(task)
-        slots = []
-        for sensor in visit.sensors:
-            slots.append(min([slot for slot, name in enumerate(asked) if name == sensor and not taken >> slot & 1]))
-        stop: Int = self.tables.first[task] + min(slots)
-        self.owner[stop], self.part[stop], self.ready[stop] = owner, sum([1 << slot for slot in slots]), -INFINITY
+    @cython.cfunc
+    def _seat(self, task: Int, asked: Sequence[str], owner: Int, visit: Visit) -> Int:
+        free, part = ~self.slots_filled(task), 0
+        for slot in range(self.tables.width(task)):
+            is_new: Flag = not part & self.tables.twins[self.tables.first[task] + slot]
+            if free >> slot & 1 and is_new and asked[slot] in visit.sensors:
+                part |= 1 << slot
+        stop = self.tables.stop_for(task, part)
+        self.owner[stop], self.part[stop], self.ready[stop] = owner, part, -INFINITY
         self.x[stop], self.y[stop] = visit.position or (self.tables.x[task], self.tables.y[task])
         offset = length(self.x[stop] - self.tables.x[task], self.y[stop] - self.tables.y[task])
         self.nearness[stop] = self.tables.nearness(task, offset)
         return stop
 
+    @cython.cfunc
     def _pin(self, task: Int, problem: Problem, plan: Plan, outsider: int, key: int) -> None:
         """An outsider starts when it said, so its mates must start within `t_corr` of that."""
         (visit,) = [visit for visit in plan[outsider].visits if visit.task == key]
@@ -174,3 +180,37 @@ class Routes:
             position, images = None if spot == asked.position else spot, count_slots(self.slots_filled(task))
             visits.append(Visit(keys[task], sensors, self.start[stop], position, tuple(sorted(mates)), images))
         return tuple(visits)
+
+
+@cython.cfunc
+def copy_route(target: Routes, source: Routes, agent: Int) -> None:
+    target.size[agent], target.distance[agent] = source.size[agent], source.distance[agent]
+    target.spent[agent], target.value[agent] = source.spent[agent], source.value[agent]
+    stop = source.tables.origin[agent]
+    for _ in range(source.size[agent] + 1):
+        target.join(stop, source.after[stop])
+        stop = source.after[stop]
+        target.owner[stop], target.part[stop], target.nearness[stop] = agent, source.part[stop], source.nearness[stop]
+        target.x[stop], target.y[stop], target.leg[stop] = source.x[stop], source.y[stop], source.leg[stop]
+        target.crew[stop], target.mates[stop] = source.crew[stop], source.mates[stop]
+        target.toll[stop], target.worth[stop] = source.toll[stop], source.worth[stop]
+        target.ready[stop], target.start[stop] = source.ready[stop], source.start[stop]
+        target.latest[stop], target.urgency[stop] = source.latest[stop], source.urgency[stop]
+
+
+@cython.cfunc
+def copy_routes(target: Routes, source: Routes) -> None:
+    for agent in range(source.tables.agents):
+        target.clear(agent)
+    for agent in range(source.tables.agents):
+        copy_route(target, source, agent)
+
+
+@cython.cfunc
+def clone(source: Routes) -> Routes:
+    """A copy, outsiders included."""
+    target = Routes(source.tables)
+    copy_routes(target, source)
+    for stop in range(source.tables.stops):
+        target.owner[stop], target.part[stop] = source.owner[stop], source.part[stop]
+    return target

@@ -4,7 +4,7 @@ from covey.agent.polish.kernel import cython
 
 if not cython.compiled:
     from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
-    from covey.agent.polish.kernel.routes import Routes
+    from covey.agent.polish.kernel.routes import Routes, clone, copy_route
     from covey.agent.polish.kernel.tables import Tables, agent_bit, count_slots, length
 
 TOLERANCE = cython.declare(float, 1e-7)  # half of what the rules of a valid plan allow
@@ -53,13 +53,18 @@ class Schedule:
     team: Ints
 
     def __init__(self, routes: Routes) -> None:
-        self.tables, self.now, self.kept, self.work = routes.tables, routes, Routes(routes.tables), 0
+        self.tables, self.now, self.kept, self.work = routes.tables, routes, clone(routes), 0
         agents = self.tables.agents
         self.touched, self.pending = AgentSet(agents), AgentSet(agents)
         self.reshaped, self.restless, self.team = ints([0]) * agents, ints([0]) * agents, ints([0]) * 4
         self.thrift = floats([0.0]) * agents
         for agent in range(self.tables.agents):
             self.reshape(agent)
+
+    @cython.cfunc
+    def price_free_travel(self, price: float) -> None:
+        for agent in range(self.tables.agents):
+            self.thrift[agent] = 0.0 if self.tables.travel_cost[agent] > 0 else price
 
     @cython.cfunc
     @cython.inline
@@ -100,43 +105,16 @@ class Schedule:
     @cython.cfunc
     def add(self, task: Int, part: Int, behind: Int) -> None:
         """Give the owner of `behind` a part of the task as its next visit."""
-        stop = self.tables.first[task] + count_slots((part & -part) - 1)
+        stop = self.tables.stop_for(task, part)
         self.now.part[stop] = part
         self.link(stop, behind)
-        self.stand(stop, self.tables.reach[task], -1.0)
+        self.now.stand(stop, self.tables.reach[task], -1.0)
 
     @cython.cfunc
     def drop(self, task: Int) -> None:
         for stop in range(self.tables.first[task], self.tables.first[task + 1]):
             if self.now.owner[stop] >= 0:
                 self.unlink(stop)
-
-    @cython.cfunc
-    def stand(self, stop: Int, reach: float, lean: float) -> None:
-        """Take the image from up to `reach` away. See `aim` for `lean`."""
-        task = self.tables.task[stop]
-        self.now.x[stop], self.now.y[stop], self.now.nearness[stop] = self.tables.x[task], self.tables.y[task], 1.0
-        if reach > 0:
-            dx, dy = self.aim(task, self.now.before[stop], self.now.after[stop], reach, lean)
-            self.now.x[stop] += dx
-            self.now.y[stop] += dy
-            self.now.nearness[stop] = self.tables.nearness(task, length(dx, dy))
-
-    @cython.cfunc
-    def aim(self, task: Int, behind: Int, ahead: Int, reach: float, lean: float) -> tuple[float, float]:
-        """The offset from the task toward the point at `lean` of the way between two stops.
-
-        A negative `lean` asks for the bisector, along which the detour shrinks fastest.
-        """
-        back_x, back_y = self.now.x[behind] - self.tables.x[task], self.now.y[behind] - self.tables.y[task]
-        on_x, on_y = self.now.x[ahead] - self.tables.x[task], self.now.y[ahead] - self.tables.y[task]
-        if lean < 0:
-            back = length(back_x, back_y)
-            lean = back / (back + length(on_x, on_y)) if back > 0 else 0.0
-        lean *= self.tables.somewhere[ahead]
-        dx, dy = back_x + lean * (on_x - back_x), back_y + lean * (on_y - back_y)
-        scale = reach / max(length(dx, dy), reach)
-        return dx * scale, dy * scale
 
     @cython.cfunc
     def has_spare(self, task: Int) -> Flag:
@@ -218,7 +196,10 @@ class Schedule:
 
     @cython.cfunc
     def _find_times(self, patience: Int) -> Flag:
-        """Repeat until no time moves. If mates wait for each other in a circle, that never happens."""
+        """Repeat until no time moves. If mates wait for each other in a circle, that never happens.
+
+        So give up after `patience` more rounds than the longest route has stops.
+        """
         rounds: Int = 0
         longest: Int = 0
         moved = True
@@ -278,7 +259,7 @@ class Schedule:
         latest = now.latest[ahead] = tables.t_end[tables.task[ahead]]
         if now.size[agent] and now.start[ahead] > latest + TOLERANCE:
             return False
-        value = -now.spent[agent]
+        value = 0.0 - now.spent[agent]  # never a negative zero, which has another digest
         self.work += 6 + (8 if tables.decays else 3) * now.size[agent]
         for _ in range(now.size[agent]):
             stop = now.before[ahead]
@@ -325,7 +306,7 @@ class Schedule:
             target.clear(self.touched.members[index])
         for index in range(self.touched.size):
             agent = self.touched.members[index]
-            target.copy(source, agent)
+            copy_route(target, source, agent)
             self.reshaped[agent] = self.restless[agent] = False
             self.work += 10 + 5 * source.size[agent]
         self.touched.clear()

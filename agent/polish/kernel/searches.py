@@ -1,4 +1,4 @@
-"""The two searches. Each runs in slices, and holds the best routes that it has seen in `best`."""
+"""The two searches. Each runs in slices, and holds in `best` the routes that it would hand in."""
 
 from collections.abc import Sequence
 
@@ -8,37 +8,47 @@ from covey.protocol.plan import Plan, Problem, Visit
 if not cython.compiled:
     from math import exp, log
 
-    from covey.agent.polish.kernel.cython import INFINITY, Flag, Int, Ints, ints
+    from covey.agent.polish.kernel.cython import INFINITY, Flag, Int
     from covey.agent.polish.kernel.dice import Dice
     from covey.agent.polish.kernel.insertion import Inserter
-    from covey.agent.polish.kernel.moves import Mover, Nearby
+    from covey.agent.polish.kernel.moves import Mover
+    from covey.agent.polish.kernel.nearby import Nearby
     from covey.agent.polish.kernel.rebuild import Rebuilder
-    from covey.agent.polish.kernel.routes import Routes
+    from covey.agent.polish.kernel.routes import Routes, clone, copy_routes
     from covey.agent.polish.kernel.schedule import Schedule
     from covey.agent.polish.kernel.tables import Tables
+
+SWEEP_LEADS = cython.declare(Int, 24)
+SWEEP_PASSES = cython.declare(Int, 4)
+REBUILD_CHANCE = cython.declare(float, 0.15)  # rebuilds still take most of the time
+THRIFT = cython.declare(float, 0.2)  # the price of free travel, as a part of what a unit of it earns
+COOLING = cython.declare(float, 2.5)  # the temperature falls by e to this power
+QUENCH_AT = cython.declare(float, 0.93)
+LET_GO_AT = cython.declare(float, 0.6)
 
 
 @cython.cclass
 class Search:
-    """A search over the routes of `agents` and the tasks `keys`, which include all that those routes visit."""
+    """A search over the routes of `agents`. `keys` has every task that they visit, and the `focus` to work on first."""
 
-    problem: object
-    agents: object
-    keys: object
+    problem: Problem
+    agents: Sequence[int]
+    keys: Sequence[int]
+    focus: Int
     tables: Tables
     schedule: Schedule
     best: Routes
     finished: Flag
 
-    def __init__(self, problem: Problem, plan: Plan, agents: Sequence[int], keys: Sequence[int]) -> None:
-        self.problem, self.agents, self.keys = problem, agents, keys
+    def __init__(self, problem: Problem, plan: Plan, agents: Sequence[int], keys: Sequence[int], focus: int) -> None:
+        self.problem, self.agents, self.keys, self.focus = problem, agents, keys, focus
         self.tables = Tables(problem, agents, keys)
         routes = Routes(self.tables)
         routes.read(problem, plan, agents, keys)
-        self.schedule, self.best = Schedule(routes), Routes(self.tables)
-        self.finished = not self.schedule.update(self.tables.stops) or not self.tables.tasks
+        self.schedule = Schedule(routes)
+        self.finished = not self.schedule.update(self.tables.stops) or not focus
         self.schedule.keep()
-        self.best.copy_all(routes)
+        self.best = self.schedule.kept
 
     @property
     def done(self) -> bool:
@@ -66,46 +76,50 @@ class Search:
 @cython.final
 @cython.cclass
 class Sweep(Search):
-    """Tries the first `count` tasks in turn, and keeps each insertion that gains more than `min_gain`."""
+    """Gives each task in focus that lacks images its best team, if that gains more than `min_gain`. No chance in it."""
 
     inserter: Inserter
-    count: Int
-    turn: Int
     min_gain: float
+    turn: Int
+    last_turn: Int
 
     def __init__(
-        self, problem: Problem, plan: Plan, agents: Sequence[int], keys: Sequence[int], count: int, min_gain: float
+        self, problem: Problem, plan: Plan, agents: Sequence[int], keys: Sequence[int], focus: int, min_gain: float
     ) -> None:
-        Search.__init__(self, problem, plan, agents, keys)
-        self.inserter, self.best = Inserter(self.schedule, Dice(0)), self.schedule.kept
-        self.count, self.turn, self.min_gain = count, 0, min_gain
-        self.finished = self.finished or not count
+        Search.__init__(self, problem, plan, agents, keys, focus)
+        self.inserter, self.min_gain = Inserter(self.schedule, Dice(0)), min_gain
+        self.turn, self.last_turn = 0, focus
+        # Only enough to choose the shortest among equal insertions.
+        self.schedule.price_free_travel(1e-9 * self.tables.mean_score() / self.tables.extent())
 
     @cython.cfunc
     def _move(self) -> None:
+        task = self.turn % self.focus
         # Estimates do not see what a delay does to mates. If the best team fails, one that delays nobody may do.
-        if not self._try(self.turn, False):
-            self._try(self.turn, True)
+        if self.best.slots_filled(task) != self.tables.all_slots(task) and self._disappoints(task, False):
+            self._disappoints(task, True)
         self.turn += 1
-        self.finished = self.turn >= self.count
+        self.finished = self.turn >= min(self.last_turn, SWEEP_PASSES * self.focus)
 
     @cython.cfunc
-    def _try(self, task: Int, gentle: Flag) -> Flag:
-        """False if a team looked good and was not."""
+    def _disappoints(self, task: Int, gentle: Flag) -> Flag:
+        """Try the task. True if a team looked good and was not."""
         self.inserter.openings.gentle = gentle
         self.schedule.drop(task)
-        found = self.schedule.update(8) and self.inserter.insert(task, self.tables.all_slots(task), 24, 0.0)
+        wanted = self.tables.all_slots(task)
+        found: Flag = self.schedule.update(8) and self.inserter.insert(task, wanted, SWEEP_LEADS, 0.0)
         if found and self.schedule.update(8) and self.schedule.gain() > self.min_gain:
             self.schedule.keep()
-            return True
+            self.last_turn = self.turn + self.focus  # the new visits may make any other task pay
+            return False
         self.schedule.undo()
-        return not found
+        return found
 
 
 @cython.final
 @cython.cclass
 class Annealing(Search):
-    """Simulated annealing that cools over `work`. `heat` is its first temperature, in visits of average worth."""
+    """Simulated annealing that cools over `work`. `heat` is its first temperature, in what a visit earns on average."""
 
     dice: Dice
     nearby: Nearby
@@ -113,11 +127,8 @@ class Annealing(Search):
     rebuilder: Rebuilder
     work: float
     hottest: float
-    cooling: float
-    lead: float  # how far the routes are ahead of the best
-    removals: Int
-    stands_off: Flag
-    has_moved: Flag
+    lead: float  # how far the routes are ahead of `best`
+    has_best: Flag  # `best` is no longer the start
 
     def __init__(
         self,
@@ -130,71 +141,54 @@ class Annealing(Search):
         heat: float,
         seed: int,
     ) -> None:
-        Search.__init__(self, problem, plan, agents, keys)
+        Search.__init__(self, problem, plan, agents, keys, focus)
         self.dice = Dice(seed)
         self.nearby = Nearby(self.schedule, focus, self.dice)
-        self.finished = self.finished or not focus
         self.mover = Mover(self.schedule, self.nearby, self.dice)
         self.rebuilder = Rebuilder(self.schedule, self.nearby, self.dice)
-        self.work, self.lead, self.has_moved = max(work, 1), 0.0, False
-        self._scale(heat)
+        self.work, self.lead, self.has_best = self.schedule.work + work, 0.0, False
+        self.best = clone(self.schedule.now)
+        self._take_scales(heat)
 
-    def _scale(self, heat: float) -> None:
-        tables, now = self.tables, self.schedule.now
-        served, earned, distance, visits = 0, 0.0, 0.0, 0
-        for agent in range(tables.agents):
+    @cython.cfunc
+    def _take_scales(self, heat: float) -> None:
+        """Scores and distances come in the user's units, so take their sizes from the plan."""
+        now = self.schedule.now
+        earned = distance = visits = 0.0
+        for agent in range(self.tables.agents):
             earned += now.value[agent] + now.spent[agent]
             distance += now.distance[agent]
             visits += now.size[agent]
-        total = 0.0
-        self.stands_off = False
-        for task in range(tables.tasks):
-            served += now.slots_filled(task) > 0
-            total += tables.score[task]
-            self.stands_off |= tables.radius[task] > 0 or tables.gamma[task] < INFINITY
-        worth = earned / visits if earned > 0 else total / max(tables.tasks, 1)
-        self.hottest, self.cooling = heat * worth, log(0.1)
-        self.removals = max(3, min(int(25), int(0.8 * served), int(24 * served / max(visits, 1))))
-        for agent in range(tables.agents):
-            if tables.travel_cost[agent] == 0 and distance > 0:
-                self.schedule.thrift[agent] = 0.2 * earned / distance
+        self.hottest = heat * (earned / visits if earned > 0 and visits > 0 else self.tables.mean_score())
+        self.schedule.price_free_travel(THRIFT * earned / distance if distance > 0 else 0.0)
 
     @cython.cfunc
     def _move(self) -> None:
         progress = self.schedule.work / self.work
-        temperature = self.hottest * exp(self.cooling * progress)
         self.finished = progress >= 1
-        if progress > 0.6 and not self.has_moved:
-            # It may never get back to the value it began with. Some group of its changes may still help.
-            self.lead, self.has_moved = 1e300, True
-        if self._change(temperature):
-            gain = self.schedule.gain()
-            if gain + self.schedule.saving() > temperature * log(self.dice.fraction()):
-                self.schedule.keep()
-                self.lead += gain
-                if self.lead > 1e-9 * self.hottest:
-                    self.best.copy_all(self.schedule.now)
-                    self.lead, self.has_moved = 0.0, True
+        if progress > LET_GO_AT and not self.has_best:
+            # It may never regain the value that it began with, and yet some group of its changes may help.
+            self.lead = INFINITY
+        if self._change():
+            temperature = self.hottest * (exp(-COOLING * progress) if progress < QUENCH_AT else 0.001)
+            gain, saving = self.schedule.gain(), self.schedule.saving()
+            if gain + saving > temperature * log(self.dice.fraction()):
+                self._accept(gain + 1e-6 * saving)
                 return
         self.schedule.undo()
 
     @cython.cfunc
-    def _change(self, temperature: float) -> Flag:
-        task = self.dice.below(self.nearby.focus)
-        if self.dice.fraction() < 0.15:
-            return self.rebuilder.rebuild(task, self.removals, temperature)
+    def _change(self) -> Flag:
+        task = self.dice.below(self.focus)
+        if self.dice.fraction() < REBUILD_CHANCE:
+            return self.rebuilder.rebuild(task)
         stop = self.nearby.any_stop(task)
-        return stop >= 0 and self._small_move(stop) and self.schedule.update(2)
+        return stop >= 0 and self.mover.move(stop) and self.schedule.update(2)
 
     @cython.cfunc
-    def _small_move(self, stop: Int) -> Flag:
-        if self.stands_off and self.dice.below(2):
-            return self.mover.shift(stop)
-        draw = self.dice.fraction() * (1 + 1 + 1 + 1)
-        if draw < 1:
-            return self.mover.follow(stop)
-        if draw < 1 + 1:
-            return self.mover.exchange(stop)
-        if draw < 1 + 1 + 1:
-            return self.mover.reverse(stop)
-        return self.mover.cross(stop)
+    def _accept(self, gain: float) -> None:
+        self.schedule.keep()
+        self.lead += gain
+        if self.lead > 1e-10 * self.hottest:
+            copy_routes(self.best, self.schedule.now)
+            self.lead, self.has_best = 0.0, True

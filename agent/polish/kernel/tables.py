@@ -7,7 +7,7 @@ from covey.protocol.model import Task
 from covey.protocol.plan import Member, Problem
 
 if not cython.compiled:
-    from math import exp, sqrt
+    from math import exp, log, sqrt
 
     from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
 
@@ -36,9 +36,17 @@ def _slots_with(wanted: Sequence[str], carried: frozenset[str] | set[str]) -> in
     return sum([1 << slot for slot, sensor in enumerate(wanted) if sensor in carried])
 
 
-def _usual_reach(task: Task) -> float:
-    """How far to stand off at first: as far as costs next to nothing of the score."""
-    return max(task.radius - 5 / task.gamma, 0.0) if task.gamma else task.radius
+def _shares(task: Task) -> list[float]:
+    """What one image earns among 1, 2, ... of them."""
+    return [task.score * task.alpha(images) / images for images in range(1, len(task.sensors) + 1)]
+
+
+def _usual_reach(task: Task, travel_cost: float, speed: float) -> float:
+    """How far to stand off at first: to where a step further loses about as much score as it saves."""
+    if task.gamma == INFINITY or task.gamma * task.score == 0:
+        return task.radius
+    saving = travel_cost * len(task.sensors) / task.score + task.decay / speed
+    return max(task.radius + log(min(max(1.5 * saving / task.gamma, 0.005), 0.3)) / task.gamma, 0.0)
 
 
 @cython.final
@@ -81,7 +89,7 @@ class Tables:
     decay: Floats
     radius: Floats
     gamma: Floats
-    reach: Floats
+    reach: Floats  # how far a new visit stands off
     pinned: Ints  # its team has an outsider, so it must stay as it is
     first: Ints
     kind: Ints  # where the row for its list of sensors begins in `usable`
@@ -95,8 +103,8 @@ class Tables:
     def __init__(self, problem: Problem, agents: Sequence[int], keys: Sequence[int]) -> None:
         members, tasks = [problem.members[agent] for agent in agents], [problem.tasks[key] for key in keys]
         self.agents, self.tasks, self.minimal = len(members), len(tasks), problem.minimal
-        self.decays = any([task.decay > 0 for task in tasks])  # noqa: C419
-        self.waitless = all([task.t_start <= 0 and len(task.sensors) == 1 for task in tasks])
+        self.decays = any(task.decay > 0 for task in tasks)
+        self.waitless = all(task.t_start <= 0 and len(task.sensors) == 1 for task in tasks)
         self._list_agents(members)
         self._list_tasks(tasks, members)
         self._list_stops(tasks, members)
@@ -125,23 +133,22 @@ class Tables:
         self.decay = floats([task.decay for task in tasks])
         self.radius = floats([task.radius for task in tasks])
         self.gamma = floats([task.gamma for task in tasks])
-        self.reach = floats([_usual_reach(task) if task.radius else 0.0 for task in tasks])
+        travel_cost = sum([member.travel_cost for member in members]) / len(members)
+        speed = sum([member.speed for member in members]) / len(members)
+        self.reach = floats([_usual_reach(task, travel_cost, speed) for task in tasks])
         self.pinned = ints([0] * len(tasks))
 
     def _list_stops(self, tasks: Sequence[Task], members: Sequence[Member]) -> None:
         widths = [len(task.sensors) for task in tasks] + [1 + len(member.mates) for member in members]
         first, task_of = [0], []
-        for number, width in enumerate(widths + [1] * len(members)):
-            first.append(first[number] + width)
-            task_of += [number] * width
+        for width in widths + [1] * len(members):
+            task_of += [len(first) - 1] * width
+            first.append(len(task_of))
         self.stops, self.first, self.task = len(task_of), ints(first), ints(task_of)
         self.origin = ints(first[self.tasks : self.tasks + self.agents])
         self.finish = ints(first[self.tasks + self.agents : self.tasks + 2 * self.agents])
         self.somewhere = floats([1.0] * sum(widths) + [float(member.home is not None) for member in members])
-        self.share = floats([0.0] * self.stops)
-        for number, task in enumerate(tasks):
-            for images in range(1, widths[number] + 1):
-                self.share[first[number] + images - 1] = task.score * task.alpha(images) / images
+        self.share = floats([share for task in tasks for share in _shares(task)])
 
     def _match_sensors(self, tasks: Sequence[Task], members: Sequence[Member]) -> None:
         kinds = dict.fromkeys([task.sensors for task in tasks])
@@ -150,6 +157,26 @@ class Tables:
         self.kind = ints([rows[task.sensors] for task in tasks])
         self.usable = ints([_slots_with(kind, member.sensors) for kind in kinds for member in members])
         self.twins = ints([slots for task in tasks for slots in twins[task.sensors]])
+
+    @cython.cfunc
+    def mean_score(self) -> float:
+        total = 0.0
+        for task in range(self.tasks):
+            total += self.score[task]
+        return total / max(self.tasks, 1)
+
+    @cython.cfunc
+    def extent(self) -> float:
+        """About the size of the area, and never 0."""
+        extent = 1e-9
+        for task in range(self.tasks + 2 * self.agents):
+            extent = max(extent, length(self.x[task] - self.x[0], self.y[task] - self.y[0]))
+        return extent
+
+    @cython.cfunc
+    @cython.inline
+    def stop_for(self, task: Int, part: Int) -> Int:
+        return self.first[task] + count_slots((part & -part) - 1)
 
     @cython.cfunc
     @cython.inline
