@@ -19,7 +19,7 @@ from covey.coordinator.result import AgentRecord, Result, VisitRecord
 from covey.protocol.model import Agent, Task
 from covey.protocol.travel import distance
 
-__all__ = ["Audit", "Bill", "Course", "Image", "audit"]
+__all__ = ["Audit", "audit"]
 
 
 class Bill(NamedTuple):

@@ -40,8 +40,7 @@ def explain_agent(evidence: Evidence, name: str) -> Explanation:
     notes = [*_spending(evidence, agent), *_mishaps(evidence, name), *_left_undone(evidence, name)]
     notes += [*_auction_notes(evidence, name), *evidence.caveats()]
     tables = _route_table(evidence, name) + bid_table(evidence.bids_by.get(name, ()), by_task=True)
-    reason = "dead" if not record.alive else "busy" if record.visits else "idle"
-    return Explanation(f"Agent {name}", _facts(evidence, agent), reason, headline, notes, tables)
+    return Explanation(f"Agent {name}", _facts(evidence, agent), headline, notes, tables)
 
 
 def _facts(evidence: Evidence, agent: Agent) -> str:

@@ -21,7 +21,7 @@ def explain_task(evidence: Evidence, name: str) -> Explanation:
     )
     notes += [*_absent_mates(evidence, task), *_course_notes(evidence, task), *_auction_notes(evidence, task)]
     tables = _visit_table(evidence, task) + bid_table(evidence.bids_on.get(name, ()), by_task=False)
-    return Explanation(f"Task {name}", _facts(evidence, task), reason, headline, notes + evidence.caveats(), tables)
+    return Explanation(f"Task {name}", _facts(evidence, task), headline, notes + evidence.caveats(), tables, reason)
 
 
 def _facts(evidence: Evidence, task: Task) -> str:
@@ -137,7 +137,8 @@ def _auction_notes(evidence: Evidence, task: Task) -> Iterator[str]:
     polished = evidence.result.scenario.settings.method == "polish"
     if evidence.flown:
         causes = "The polish and new plans change" if polished else "New plans change"
-        yield f"Won at auction by {won}, but visited by {final}. {causes} routes after an auction."
+        record = f"Won at auction by {won}" if winners else "No winning bid is on record"
+        yield f"{record}, but it was visited by {final}. {causes} routes after an auction."
     elif polished:
         change = f"gave it to {final}" if visitors else "dropped it"
         yield f"The auction gave it to {won}. The polish then changed the plan, and {change}."

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from covey.coordinator.result import BidRecord, Fate
+from covey.coordinator.result import BidRecord
+from covey.protocol.control import Fate
 from covey.protocol.events import BusFailure, Cancel, Event, NewTask, Partition, Restart, SensorFailure
 from covey.protocol.travel import Point
 from covey.scenarios.scenario import Scenario
@@ -30,14 +31,14 @@ class Table:
     rows: list[tuple[str, ...]]
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Explanation:
     title: str
     facts: str  # what the scenario says of it
-    reason: str  # one word for the headline, by which tasks are grouped
     headline: str
-    notes: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    notes: list[str]
+    tables: list[Table]
+    reason: str = ""  # for a task, the kind of its outcome: a key of summary.REASONS
 
 
 def number(value: float) -> str:

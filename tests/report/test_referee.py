@@ -12,7 +12,7 @@ from report.samples import as_result, mission, plan, random_fleet, visit
 from covey.coordinator.audit import audit
 from covey.coordinator.result import Result
 from covey.coordinator.simulator import simulate
-from covey.scenarios.load import load_scenario
+from covey.scenarios.load import scenario_from
 
 pytestmark = pytest.mark.shared
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -118,7 +118,8 @@ def test_they_agree_on_random_results(judge):
     ("case", "fly"), [("toy", False), ("missions/everything", True), ("missions/split-and-heal", True)]
 )
 def test_they_agree_on_real_results_and_on_corrupted_copies(judge, case, fly):
-    result = simulate(load_scenario(SHARED / "cases" / f"{case}.json"), fly=fly)
+    given = json.loads((SHARED / "cases" / f"{case}.json").read_text())
+    result = simulate(scenario_from(given | {"settings": {"effort": 0.05}}), fly=fly)
     assert assert_same_verdict(judge, result).faults == []
     rng = random.Random(case)
     verdicts = [assert_same_verdict(judge, corrupt(rng, json.loads(result.to_json()))) for _ in range(100)]

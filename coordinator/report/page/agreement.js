@@ -27,24 +27,33 @@ class AgreementChart {
       pen.line([[this.x(tick), 18], [this.x(tick), floor]], { stroke: RULE });
       pen.text(`${number(tick)} s`, [this.x(tick), floor + 11], { align: "center", size: 10 });
     }
-    this.drawSeries(pen, "utility", "expected utility", ACCENT, 20, divide - 6);
-    this.drawSeries(pen, "views", "different plans held (1 is agreement)", WARN, divide + 16, floor);
+    this.drawPlot(pen, 20, divide - 6, [["utility", "expected utility", ACCENT]]);
+    this.drawPlot(pen, divide + 16, floor, [["agreed", "agents agreed", GOOD], ["views", "different plans held", WARN]]);
     this.drawCursor(pen, floor);
   }
 
-  drawSeries(pen, key, title, colour, top, bottom) {
-    const { history } = this.state.view, right = pen.width - CHART_RIGHT;
-    const low = history.reduce((least, sample) => Math.min(least, sample[key]), 0);
-    const high = history.reduce((most, sample) => Math.max(most, sample[key]), 0) || 1;
+  drawPlot(pen, top, bottom, series) {
+    const values = this.state.view.history.flatMap((sample) => series.map(([key]) => sample[key]));
+    const low = values.reduce((least, value) => Math.min(least, value), 0);
+    const high = values.reduce((most, value) => Math.max(most, value), 0) || 1;
     const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
+    for (const value of [low, high]) pen.text(number(value), [CHART_LEFT - 7, y(value)], { align: "right", size: 10 });
+    let left = CHART_LEFT;
+    for (const [key, title, colour] of series) {
+      this.drawSteps(pen, key, colour, y);
+      pen.text(title, [left, top - 9], { fill: colour, size: 10.5, weight: 600, halo: "white" });
+      left += pen.measure(title, 10.5, 600) + 14;
+    }
+  }
+
+  drawSteps(pen, key, colour, y) {
+    const { history } = this.state.view, right = pen.width - CHART_RIGHT;
     const steps = history.flatMap((sample, index) => {
       const until = index + 1 < history.length ? this.x(history[index + 1].seconds) : right;
       return [[this.x(sample.seconds), y(sample[key])], [until, y(sample[key])]];
     });
     pen.line([[steps[0][0], y(0)], ...steps, [right, y(0)]], { fill: colour, alpha: 0.12 });
-    pen.line(steps, { stroke: colour, width: 1.6 });
-    for (const value of [low, high]) pen.text(number(value), [CHART_LEFT - 7, y(value)], { align: "right", size: 10 });
-    pen.text(title, [CHART_LEFT, top - 9], { fill: colour, size: 10.5, weight: 600, halo: "white" });
+    pen.line(steps, { stroke: colour, width: 1.4 });
   }
 
   /** The sample under the pointer, or else the one at the time of the map. */
