@@ -23,5 +23,5 @@ factors:
       resources: 233
       travel_cost: 1.33
   method: [ccbba, polish]
-replicates: 30
+replicates: 12
 measures: [score_share, undecayed_share]

@@ -18,6 +18,6 @@ generate:
 factors:
   diameter: [1, 2, 4, 8]
   method: [ccbba, polish]
-replicates: 12
+replicates: 5
 measures: [utility_share, agreement_s, messages, bytes]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {diameter: [1, 8]}}

@@ -17,8 +17,8 @@ generate:
   settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
 factors:
-  merge_cost: [0, 10, 30, 100, 300]
+  merge_cost: [0, 10, 50, 250]
   method: [ccbba, polish]
-replicates: 12
+replicates: 6
 measures: [score_share, done_1, done_2, done_3]
 quick: {replicates: 2, fixed: {total_tasks: 12}}

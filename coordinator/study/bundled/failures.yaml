@@ -22,12 +22,11 @@ factors:
     10: {failures: {sensor: 10, bus: 10}}
     30: {failures: {sensor: 30, bus: 30}}
     100: {failures: {sensor: 100, bus: 100}}
-    600: {failures: {sensor: 600, bus: 600}}
-    3000: {failures: {sensor: 3000, bus: 3000}}
+    1000: {failures: {sensor: 1000, bus: 1000}}
   fleet:
     monolithic: {agents: [{count: 2, sensors: [IR, MW, VIS], resources: 700, travel_cost: 4}], tasks.cost: 8}
     distributed: {}
   method: [ccbba, polish]
-replicates: 20
+replicates: 12
 measures: [score_share, cost_share]
 quick: {replicates: 1, fixed: {total_tasks: 12}}

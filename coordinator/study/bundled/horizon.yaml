@@ -17,11 +17,11 @@ generate:
   settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
 factors:
-  horizon: [1, 2, 4, 6, 8]
+  horizon: [1, 2, 4, 8]
   scores:
     easy: {tasks.score: [0, 300], bonus: {share: 0.2, score: 1200}}
     hard: {}
   method: [ccbba, polish]
-replicates: 10
+replicates: 4
 measures: [score_share, cost_share]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {horizon: [1, 4]}}

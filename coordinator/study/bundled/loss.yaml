@@ -16,8 +16,8 @@ generate:
   total_score: 30000
   network: {topology: ring, delay: 0.01}
 factors:
-  loss: [0, 0.1, 0.3, 0.5, 0.7]
+  loss: [0, 0.1, 0.3, 0.6]
   method: [ccbba, polish]
-replicates: 12
+replicates: 5
 measures: [utility_share, agreement_s, messages, bytes]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {loss: [0, 0.3]}}

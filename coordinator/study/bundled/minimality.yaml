@@ -12,5 +12,5 @@ fly: true
 factors:
   minimal: [true, false]
   method: [ccbba, polish]
-replicates: 30
+replicates: 16
 measures: [spare_share, score_share, utility_share, cost_share]
