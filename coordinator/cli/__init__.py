@@ -1,10 +1,10 @@
 """The `covey` command. Each subcommand is the function `command` in the module of its name."""
 
 import io
-import os
 import sys
 from importlib import import_module
 
+from covey.agent.process.thrift import start_thriftily
 from covey.protocol.errors import InputError
 
 COMMANDS = {
@@ -21,8 +21,7 @@ def _overview() -> None:
 
 
 def main() -> None:
-    # Thread pools for linear algebra cost start-up time in every agent, and nothing here uses them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_thriftily()
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may hold letters that the terminal's encoding lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     import typer

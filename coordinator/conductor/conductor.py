@@ -259,6 +259,11 @@ class Conductor:
         view = views.pop() if len(views) == 1 else None
         return view is not None and view[0] == "agreed" and view[2] == mask_of(living)
 
+    def _is_idle(self, living: list[int]) -> bool:
+        contacts, traces = [self._contacts[a] for a in living], [self.recorder.traces[a] for a in living]
+        has_obeyed = all(contact.obeyed == contact.issued and not contact.unconfirmed for contact in contacts)
+        return self._hand.is_done and has_obeyed and all(t.is_current and t.status and t.status.idle for t in traces)
+
     def _review(self, now: float) -> None:
         brief, living = self._brief, self._living(now)
         contacts, traces = [self._contacts[a] for a in living], [self.recorder.traces[a] for a in living]
@@ -270,8 +275,7 @@ class Conductor:
             self._hand.lines.append(Line("info", f"{when}{agree} on plan {short(status.digest)}"))
         if self.is_held:
             return
-        is_idle = all(trace.is_current and trace.status and trace.status.idle for trace in traces)
-        is_over = is_idle and self._hand.is_done and all(c.obeyed == c.issued and not c.unconfirmed for c in contacts)
+        is_over = self._is_idle(living)
         self._split_since = min(self._split_since, now) if is_over else math.inf
         all_failed = self.clock.is_running and not any(trace.is_up for trace in self.recorder.traces)
         if is_over and (is_agreed or all_failed):
@@ -310,8 +314,7 @@ class Conductor:
         """End the run here. It counts as converged only if the fleet was merely waiting for more work."""
         if not self.finished:
             living = self._living(now)
-            is_idle = all(status and status.idle for status in (self.recorder.traces[a].status for a in living))
-            self._finish(self._is_agreed(living) and is_idle and self._hand.is_done, now)
+            self._finish(self._is_agreed(living) and self._is_idle(living), now)
 
     def result(self) -> Result:
         return self.recorder.result()
@@ -324,12 +327,22 @@ class Conductor:
             absence = "failed" if not trace.is_up else "starting" if agent in living else "silent"
             hears = tuple(self._ids[other] for other in agents_in(unpack(status.hears))) if status else ()
             stage, name = (status.activity, short(status.digest)) if status else (absence, "")
-            agents.append(AgentView(id=self._ids[agent], alive=is_alive, hears=hears, stage=stage, digest=name))
+            agents.append(
+                AgentView(
+                    id=self._ids[agent],
+                    alive=is_alive,
+                    hears=hears,
+                    stage=stage,
+                    digest=name,
+                    dropped=status.traffic.dropped if status else 0,
+                )
+            )
         images = sum(len(trace.visits) for trace in self.recorder.traces)
         time = self.clock.read(now)
         return FleetView(
             name=self._scenario.name,
             agreed=self._is_agreed(living),
+            idle=self._is_agreed(living) and self._is_idle(living),
             time=time and max(time, 0.0),
             images=images,
             agents=tuple(agents),
