@@ -39,6 +39,7 @@ class Simulation:
         self.conductor = Conductor(scenario, self.brief, self.now, journal, respawns=True)
         self.nodes: dict[int, Node] = {}
         self.on_line: Callable[[Line], None] = lambda line: None
+        self.on_agent_line: Callable[[int, Line], None] = lambda agent, line: None
         self.on_message: Callable[[Message, bytes], None] = lambda message, data: None
         self.on_step: Callable[[int, Node], None] = lambda agent, node: None
         self._vehicles = vehicles or {}
@@ -115,6 +116,8 @@ class Simulation:
         for data in output.reports:
             self.conductor.hear(data, self.now)
             self._set_alarm(None, self.conductor.wake_at)
+        for line in output.lines:
+            self.on_agent_line(agent, line)
         self.on_step(agent, node)
         if node.ending:
             self.kill(agent)
