@@ -1,0 +1,56 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from covey.coordinator.cli import options
+from covey.protocol.errors import InputError
+from covey.protocol.lines import counted
+
+
+def command(
+    source: options.Source,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The compose file to write.")] = Path("docker-compose.yml"),
+    tasks: options.Tasks = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    time_scale: options.TimeScale = None,
+    grace: options.Grace = None,
+    timeout: options.Timeout = None,
+    topology: options.Topology = None,
+    loss: options.Loss = None,
+) -> None:
+    """Write a compose file that flies the scenario, with a container for each agent and one for the coordinator."""
+    from covey.agent.process.logs import printable
+    from covey.coordinator.cli.fleet import check_writable
+    from covey.coordinator.compose.document import build_context, compose_text, is_ours, write
+    from covey.scenarios.briefing import brief_of
+    from covey.scenarios.examples import bundled
+    from covey.scenarios.load import load_scenario, warnings_about
+
+    scenario = options.with_overrides(
+        load_scenario(source, tasks),
+        **{"method": method and method.value, "effort": effort, "seed": seed, "time_scale": time_scale},
+        **{"grace": grace, "timeout": timeout, "topology": topology, "loss": loss},
+    )
+    brief_of(scenario, fly=True)  # refuses now what every container would refuse later
+    check_writable(out, Path(source), tasks)
+    if out.exists() and not is_ours(out):
+        raise InputError(f"{out}: this is not a file that covey wrote. Remove it, or give --out another name.")
+    for warning in warnings_about(scenario):
+        typer.echo(f"warning: {printable(warning)}", err=True)
+
+    # The image holds the examples. Any other scenario travels beside the compose file, with its tasks in it.
+    if source not in bundled() or scenario != load_scenario(bundled()[source]):
+        copy = out.with_name(f"{out.name}.scenario.json")
+        write(copy, scenario.model_dump_json(exclude_none=True) + "\n")
+        typer.echo(f"Wrote {copy}. Keep it beside the compose file.")
+        source = copy.name
+    context = build_context(out.parent)
+    write(out, compose_text(scenario, source, context))
+    typer.echo(f"Wrote {out}: {counted(len(scenario.agents), 'agent')} and a coordinator.")
+    if context is None:
+        typer.echo("Build the image once, in a clone of covey: docker build -t covey:local .")
+    typer.echo(f"Start it: docker compose -f {shlex.quote(str(out))} up")

@@ -1,0 +1,1 @@
+"""A fleet in containers: the compose file, and the setup that its first container runs."""

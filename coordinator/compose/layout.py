@@ -1,0 +1,26 @@
+"""What a compose file and its setup container agree on."""
+
+import re
+
+from covey.scenarios.scenario import Scenario
+
+FORMAT = 1
+COORDINATOR_SERVICE = "coordinator"
+PORT = 27400  # every container has its own address, so all listen on the same port
+
+
+def _service_name(agent_id: str, number: int) -> str:
+    """Also a host name. An id that cannot be one as it stands gets its number, so no two agents share a name."""
+    plain = "-".join(re.findall(r"[a-z0-9]+", agent_id.lower()[:32]))
+    return f"agent-{plain}" if plain == agent_id else f"agent-{plain}--{number}"
+
+
+def services_of(scenario: Scenario) -> dict[str, str]:
+    """By agent id."""
+    return {agent.id: _service_name(agent.id, number) for number, agent in enumerate(scenario.agents, 1)}
+
+
+def with_service_addresses(scenario: Scenario) -> Scenario:
+    addresses = {agent_id: f"{service}:{PORT}" for agent_id, service in services_of(scenario).items()}
+    changes = {"addresses": addresses, "coordinator": f"{COORDINATOR_SERVICE}:{PORT}"}
+    return scenario.model_copy(update={"network": scenario.network.model_copy(update=changes)})

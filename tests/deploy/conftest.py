@@ -1,0 +1,46 @@
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+from deploy.containers import Project, run, unique_name
+from deploy.namespaces import partition_trial
+from runtime.fleet import REPOSITORY, SHARED
+
+
+@pytest.fixture(scope="session")
+def images():
+    """The first `up` builds the image, and the others use it."""
+    base = os.environ.get("COVEY_BASE_IMAGE") or run(REPOSITORY / ".ci" / "docker-base")
+    name = unique_name()
+    yield {"COVEY_BASE_IMAGE": base, "COVEY_IMAGE": name}
+    subprocess.run(["docker", "rmi", "--no-prune", name], capture_output=True)
+
+
+@pytest.fixture
+def project_in(images, tmp_path_factory):
+    with ExitStack() as stack:
+        yield lambda folder: stack.enter_context(Project(folder, tmp_path_factory.mktemp("output"), images))
+
+
+@pytest.fixture
+def referee(tmp_path):
+    """Returns its verdict on a result that it accepts."""
+
+    def judge(scenario, result_file):
+        (tmp_path / "judged.json").write_text(json.dumps(scenario))
+        return json.loads(run(sys.executable, SHARED / "referee.py", tmp_path / "judged.json", result_file))
+
+    return judge
+
+
+@pytest.fixture(scope="session", autouse=True)
+def long_partition(request, tmp_path_factory):
+    """A minute of waiting, begun early so that it passes during the other tests."""
+    selected = {item.name for item in request.session.items}
+    is_wanted = "test_they_agree_again_after_a_minute_apart" in selected
+    with ThreadPoolExecutor(1) as thread:
+        yield is_wanted and thread.submit(partition_trial, tmp_path_factory.mktemp("partition"), 60)
