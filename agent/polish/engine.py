@@ -14,4 +14,4 @@ else:
 __all__ = ["COMPILED", "WORK_PER_MS", "searches"]
 
 COMPILED: bool = searches.__name__.endswith("compiled")
-WORK_PER_MS = 110_000 if COMPILED else 3_000  # measured, so that the core needs no clock
+WORK_PER_MS = 110_000 if COMPILED else 2_000  # on a 2 GHz server core; the search reads no clock

@@ -38,14 +38,14 @@ def around(incumbent: Incumbent, me: int, rng: random.Random) -> Neighbourhood:
 
 
 def unfinished(incumbent: Incumbent) -> Iterator[Neighbourhood]:
-    """The whole fleet, and in batches all tasks that lack images, best score first.
+    """The whole fleet, and in batches all tasks that lack images: the open ones first, by score.
 
     Nothing here depends on who asks. Agents that hold the same plan make the same insertions, which cannot conflict.
     """
     tasks, agents = incumbent.problem.tasks, list(incumbent.problem.members)
     images = {key: next(iter(team.values())).images for key, team in incumbent.teams.items()}
     keys = [key for key, task in tasks.items() if images.get(key, 0) < len(task.sensors)]
-    keys.sort(key=lambda key: -tasks[key].score)
+    keys.sort(key=lambda key: (key in images, -tasks[key].score))
     for first in range(0, len(keys) or 1, TASKS_PER_SWEEP):  # with no task, a sweep still makes every start earliest
         focus = keys[first : first + TASKS_PER_SWEEP]
         yield Neighbourhood(agents, list(dict.fromkeys(focus + _tasks_of(incumbent, agents))), len(focus))
@@ -88,6 +88,8 @@ def _open_tasks_near(incumbent: Incumbent, agents: list[int], wanted: int, rng: 
     if len(keys) <= wanted:
         return keys
     places = [rng.choice(_places(incumbent, agent)) for agent in agents]
+    if len(keys) > 8 * wanted:  # a cheap first cut
+        keys = heapq.nsmallest(8 * wanted, keys, key=lambda key: distance(problem.tasks[key].position, places[0]))
 
     def appeal(key: int) -> float:
         task = problem.tasks[key]

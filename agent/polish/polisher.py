@@ -11,7 +11,7 @@ from covey.agent.polish.rounds import Round
 from covey.protocol.plan import Plan, Problem
 
 SLICE_MS = 10.0
-FULL_EFFORT_MS = 360.0
+FULL_EFFORT_MS = 340.0
 WHOLE_FLEET_ROUND_MS = 60.0
 LOCAL_ROUND_MS = 20.0
 HEAT = 0.7

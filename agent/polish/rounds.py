@@ -8,24 +8,25 @@ from covey.agent.polish.neighbourhood import Neighbourhood
 from covey.protocol.plan import Plan, Problem, Route, Visit
 
 
-def overhead_ms(area: Neighbourhood) -> float:
-    """Roughly what it takes to set a search up and to read its result."""
-    return 0.2 + 0.06 * len(area.agents) + 0.01 * len(area.tasks)
+def overhead_ms(problem: Problem, area: Neighbourhood) -> float:
+    """Roughly what it takes to choose a neighbourhood, to set its search up and to read its result."""
+    choosing = 0.005 * len(problem.members) + 0.001 * len(problem.tasks)
+    return 0.2 + choosing + 0.06 * len(area.agents) + 0.01 * len(area.tasks)
 
 
 class Round:
-    def __init__(self, search: searches.Search, plan: Plan, area: Neighbourhood) -> None:
-        self._search, self._base, self._agents = search, plan, area.agents
-        self._owed_ms = overhead_ms(area)
+    def __init__(self, search: searches.Search, plan: Plan, agents: list[int], owed_ms: float = 0.0) -> None:
+        self._search, self._base, self._agents, self._owed_ms = search, plan, agents, owed_ms
 
     @classmethod
     def sweep(cls, problem: Problem, plan: Plan, area: Neighbourhood, min_gain: float) -> Self:
-        return cls(searches.Sweep(problem, plan, *area, min_gain), plan, area)
+        return cls(searches.Sweep(problem, plan, *area, min_gain), plan, area.agents, overhead_ms(problem, area))
 
     @classmethod
     def annealing(cls, problem: Problem, plan: Plan, area: Neighbourhood, ms: float, heat: float, seed: int) -> Self:
-        work = math.ceil(max(ms - overhead_ms(area), ms / 2) * WORK_PER_MS)
-        return cls(searches.Annealing(problem, plan, *area, work, heat, seed), plan, area)
+        owed_ms = overhead_ms(problem, area)
+        work = math.ceil(max(ms - owed_ms, ms / 2) * WORK_PER_MS)
+        return cls(searches.Annealing(problem, plan, *area, work, heat, seed), plan, area.agents, owed_ms)
 
     @property
     def done(self) -> bool:

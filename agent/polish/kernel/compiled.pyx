@@ -22,6 +22,7 @@ cdef object floats(values):
 
 
 include "dice.py"
+include "agent_set.py"
 include "tables.py"
 include "routes.py"
 include "schedule.py"

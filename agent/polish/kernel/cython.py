@@ -7,6 +7,7 @@ T = TypeVar("T")
 
 compiled: bool = False
 
+double = float
 Int = int
 Flag = bool
 Ints = list[int]

@@ -23,6 +23,7 @@ class Inserter:
     now: Routes
     openings: Openings
     promise: Floats  # by opening: how good a lead it is
+    one_each: Flag  # spread the images over as many agents as possible
 
     task: Int
     wanted: Int  # the slots to fill
@@ -43,6 +44,7 @@ class Inserter:
         self.openings, self.promise = Openings(schedule, dice), floats([0.0]) * self.tables.stops
         self.places, self.agents, self.parts = ints([0]) * 4, ints([0]) * 4, ints([0]) * 4
         self.best_places, self.best_parts = ints([0]) * 4, ints([0]) * 4
+        self.one_each = False
 
     @cython.cfunc
     def insert(self, task: Int, wanted: Int, leads: Int, allowance: float) -> Flag:
@@ -69,9 +71,9 @@ class Inserter:
 
     @cython.cfunc
     def _try_alone(self, place: Int) -> float:
-        part = self.tables.part_for(self.task, self.openings.agent[place], self.wanted)
+        part = self._part_of(place, 0, 0)
         promise = self._try(0, place, part, 0)
-        while part & (part - 1) and self.tables.cost[self.task] > 0:  # fewer images may be all that pays
+        while part & (part - 1):  # fewer images may be all that pays
             part &= part - 1
             self._try(0, place, part, 0)
         return promise
@@ -109,7 +111,8 @@ class Inserter:
         for member in range(size):
             if self.agents[member] == agent:
                 return 0
-        return self.tables.part_for(self.task, agent, self.wanted & ~used)
+        part = self.tables.part_for(self.task, agent, self.wanted & ~used)
+        return part & -part if self.one_each else part
 
     @cython.cfunc
     @cython.inline

@@ -48,7 +48,7 @@ class Mover:
         if other == task or self.tables.pinned[other]:
             return False
         self.schedule.drop(other)
-        return self._seat(other, 0, self._note_places(task, 0, self.dice.below(2)))
+        return self._seat(other, 0, self._note_places(task, 0, self.dice.below(2) == 1))
 
     @cython.cfunc
     def _exchange(self, stop: Int) -> Flag:

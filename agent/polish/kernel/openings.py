@@ -93,11 +93,13 @@ class Openings:
     def _longest_detour(self, task: Int, agent: Int) -> float:
         tables, now = self.tables, self.now
         finish, price = tables.finish[agent], tables.travel_cost[agent]
-        longest = INFINITY
+        longest, room = INFINITY, tables.resources[agent] + TOLERANCE - now.spent[agent] - tables.cost[task]
         if tables.waitless:
             longest = (now.latest[finish] + TOLERANCE - now.start[finish]) * tables.speed[agent]
         if price > 0:
-            longest = min(longest, (tables.resources[agent] + TOLERANCE - now.spent[agent] - tables.cost[task]) / price)
+            longest = min(longest, room / price)
+        elif room < 0:
+            return -INFINITY
         price += self.schedule.thrift[agent]
         if price > 0:
             longest = min(longest, (tables.score[task] + self.ceiling - tables.cost[task]) / price)

@@ -13,11 +13,15 @@ if not cython.compiled:
 
 MOST_VISITS = cython.declare(Int, 24)  # that one move removes
 LEADS = cython.declare(Int, 3)
-BLINK_CHANCE = cython.declare(float, 0.01)
-STRETCH_CHANCE = cython.declare(float, 0.6)  # of following routes from the nearest tasks
-WHOLE_ROUTE_CHANCE = cython.declare(float, 0.6)  # of emptying a short route, so that its agent can join another team
-BOLD_CHANCE = cython.declare(float, 0.1)  # of taking the first task at a loss: a far cluster pays only as a whole
-FEWER_SENSORS_CHANCE = cython.declare(float, 0.01)
+BLINK_CHANCE = cython.declare(cython.double, 0.01)
+STRETCH_CHANCE = cython.declare(cython.double, 0.6)  # of following routes from the nearest tasks
+WHOLE_ROUTE_CHANCE = cython.declare(
+    cython.double, 0.6
+)  # of emptying a short route, so that its agent can join another team
+BOLD_CHANCE = cython.declare(
+    cython.double, 0.1
+)  # of taking the first task at a loss: a far cluster pays only as a whole
+ODD_TEAM_CHANCE = cython.declare(cython.double, 0.01)  # of one image for each member, and of leaving sensors out
 
 
 @cython.final
@@ -60,10 +64,11 @@ class Rebuilder:
             if not self.listed[task] and not self.now.slots_filled(task):
                 self._list(task)
         self._order(centre)
-        bold: Flag = self.dice.fraction() < BOLD_CHANCE
+        allowance = 0.0
+        if self.count and self.dice.fraction() < BOLD_CHANCE:
+            allowance = self.tables.score[self.waiting[0]] * (1 + self.dice.below(1 + self.dice.below(self.count)))
         for index in range(self.count):
-            task = self.waiting[index]
-            if not self._put(task, self.tables.score[task] if bold and not index else 0.0):
+            if not self._put(self.waiting[index], 0.0 if index else allowance):
                 return False
         return True
 
@@ -126,8 +131,10 @@ class Rebuilder:
     @cython.cfunc
     def _put(self, task: Int, allowance: float) -> Flag:
         wanted = self.tables.all_slots(task)
-        if wanted > 1 and self.dice.fraction() < FEWER_SENSORS_CHANCE:
-            wanted = 1 + self.dice.below(wanted)
+        if wanted > 1:
+            self.inserter.one_each = self.dice.fraction() < ODD_TEAM_CHANCE
+            if self.dice.fraction() < ODD_TEAM_CHANCE:
+                wanted = 1 + self.dice.below(wanted)
         if not self.inserter.insert(task, wanted, LEADS, allowance) or self.schedule.update(2):
             return True
         self.schedule.drop(task)

@@ -3,36 +3,12 @@
 from covey.agent.polish.kernel import cython
 
 if not cython.compiled:
+    from covey.agent.polish.kernel.agent_set import AgentSet
     from covey.agent.polish.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
     from covey.agent.polish.kernel.routes import Routes, clone, copy_route
     from covey.agent.polish.kernel.tables import Tables, agent_bit, count_slots, length
 
-TOLERANCE = cython.declare(float, 1e-7)  # half of what the rules of a valid plan allow
-
-
-@cython.final
-@cython.cclass
-class AgentSet:
-    members: Ints
-    has: Ints
-    size: Int
-
-    def __init__(self, agents: int) -> None:
-        self.members, self.has, self.size = ints([0]) * agents, ints([0]) * agents, 0
-
-    @cython.cfunc
-    @cython.inline
-    def add(self, agent: Int) -> None:
-        if not self.has[agent]:
-            self.has[agent] = True
-            self.members[self.size] = agent
-            self.size += 1
-
-    @cython.cfunc
-    def clear(self) -> None:
-        for index in range(self.size):
-            self.has[self.members[index]] = False
-        self.size = 0
+TOLERANCE = cython.declare(cython.double, 1e-7)  # half of what the rules of a valid plan allow
 
 
 @cython.final

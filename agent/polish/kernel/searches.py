@@ -20,11 +20,11 @@ if not cython.compiled:
 
 SWEEP_LEADS = cython.declare(Int, 24)
 SWEEP_PASSES = cython.declare(Int, 4)
-REBUILD_CHANCE = cython.declare(float, 0.15)  # rebuilds still take most of the time
-THRIFT = cython.declare(float, 0.2)  # the price of free travel, as a part of what a unit of it earns
-COOLING = cython.declare(float, 2.5)  # the temperature falls by e to this power
-QUENCH_AT = cython.declare(float, 0.93)
-LET_GO_AT = cython.declare(float, 0.6)
+REBUILD_CHANCE = cython.declare(cython.double, 0.15)  # rebuilds still take most of the time
+THRIFT = cython.declare(cython.double, 0.2)  # the price of free travel, as a part of what a unit of it earns
+COOLING = cython.declare(cython.double, 2.5)  # the temperature falls by e to this power
+QUENCH_AT = cython.declare(cython.double, 0.93)
+LET_GO_AT = cython.declare(cython.double, 0.6)
 
 
 @cython.cclass
