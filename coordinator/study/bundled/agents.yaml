@@ -9,6 +9,7 @@ generate:
   total_score: 30000
   settings: {w_solo: 7}
 fly: true
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   fleet:
     3 agents: {}

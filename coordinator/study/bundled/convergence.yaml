@@ -13,6 +13,7 @@ generate:
     - {count: 4, sensors: [MW]}
   every_agent: {horizon: 5, resources: 233, travel_cost: 1.33}
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2}
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   total_tasks: [10, 20, 40]
   total_agents: [3, 6, 9]

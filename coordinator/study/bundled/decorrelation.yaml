@@ -9,6 +9,7 @@ generate:
   total_score: 30000
   settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   t_corr:
     0: {t_corr: 0}

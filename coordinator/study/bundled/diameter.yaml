@@ -15,6 +15,7 @@ generate:
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2, decay: 0.02}
   total_score: 30000
   network: {topology: random, delay: 0.01}
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   diameter: [1, 2, 4, 8]
   method: [ccbba, polish]

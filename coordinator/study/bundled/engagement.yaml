@@ -16,6 +16,7 @@ generate:
   total_score: 30000
   settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
 fly: true
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   merge_cost: [0, 10, 50, 250]
   method: [ccbba, polish]

@@ -17,6 +17,7 @@ generate:
   total_score: 30000
   settings: {w_solo: 7}
 fly: true
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   beta:
     10: {failures: {sensor: 10, bus: 10}}

@@ -15,6 +15,7 @@ generate:
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2, decay: 0.02}
   total_score: 30000
   network: {topology: ring, delay: 0.01}
+fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   loss: [0, 0.1, 0.3, 0.6]
   method: [ccbba, polish]
