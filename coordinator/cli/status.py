@@ -40,8 +40,9 @@ def _in_words(view: "FleetView") -> str:
     facts = [f"{len(living)} of {len(view.agents)} agents alive", "agreed" if view.agreed else "not agreed"]
     if view.time is not None:
         facts += [f"mission time {view.time:.1f}", f"{view.images} visit{'s' * (view.images != 1)} made"]
-    rows = [("agent", "state", "plan", "hears")]
-    rows += [(agent.id, agent.stage, agent.digest or "-", _whom(agent, living)) for agent in view.agents]
+    facts += ["idle"] * view.idle
+    rows = [("agent", "state", "plan", "dropped", "hears")]
+    rows += [(a.id, a.stage, a.digest or "-", str(a.dropped), _whom(a, living)) for a in view.agents]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
     return "\n".join([f"{view.name}: {', '.join(facts)}", *table])

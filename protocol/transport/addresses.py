@@ -7,6 +7,7 @@ import re
 import socket
 import sys
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from covey.protocol.errors import InputError
@@ -19,6 +20,14 @@ _FORM = re.compile(r"(?:tcp://)?(?:\[(?P<v6>[^\]]+)\]|(?P<host>[\w.*-]{0,253}))(
 _TCP_THIN_LINEAR_TIMEOUTS, _TCP_RTO_MAX_MS, _TCP_RTO_MIN_US = 16, 44, 45
 
 
+@lru_cache(maxsize=4096)
+def _ip_of(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
 class Address(NamedTuple):
     host: str
     port: int
@@ -29,10 +38,7 @@ class Address(NamedTuple):
     @property
     def ip(self) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         """None for a host name."""
-        try:
-            return ipaddress.ip_address(self.host)
-        except ValueError:
-            return None
+        return _ip_of(self.host)
 
     @property
     def is_loopback(self) -> bool:

@@ -51,6 +51,8 @@ class Call:
         self._receive, self._changed = receive, changed
         self._monitor = Port(client.get_monitor_socket(sum(STATES) + sum(REFUSALS)), self._note)
         client.ipv6 = ":" in endpoint.host
+        if not endpoint.is_loopback:
+            client.connect_timeout = 1_200  # left to itself, TCP waits up to two minutes between attempts
         client.connect(f"tcp://{endpoint}")
         self.port = Port(client, self._deliver)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
@@ -22,7 +23,9 @@ QUEUE = 256  # messages per connection and direction; later ones are dropped
 BATCH = 32  # messages read from one socket before the others have their turn
 LARGEST_READ = 2 * MAX_FRAME  # libzmq hangs up on more; below that, an oversized frame costs only itself
 FLUSH_MS = 500
+READABLE = int(zmq.POLLIN)
 MAX_WARNINGS = 100
+SPARE_CALLS, SPARE_CALLS_PER_SECOND = 40, 4
 
 
 def allow_many_files() -> None:
@@ -70,7 +73,7 @@ class Port:
 
     def _read(self) -> None:
         for _ in range(BATCH):
-            if self.socket.closed or not int(self.socket.get(zmq.EVENTS)) & int(zmq.POLLIN):
+            if self.socket.closed or not int(self.socket.get(zmq.EVENTS)) & READABLE:
                 return
             parts = [self.socket.recv(zmq.NOBLOCK, copy=False)]
             while parts[-1].more:
@@ -92,6 +95,7 @@ class Hub:
         self.say = say
         self._insecure = insecure
         self._warned: set[str] = set()
+        self._spare_calls, self._counted_at = float(SPARE_CALLS), time.monotonic()
         self._context: zmq.Context[Socket] = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, 10_000)
         self._holders = {z85.decode(key): holder for holder, key in keys.peers.items()} if keys else {}
@@ -126,12 +130,20 @@ class Hub:
     def client(self, kind: int, holder: str) -> Socket:
         """A socket that will talk only to the owner of `holder`'s key."""
         socket = self._socket(kind)
-        # Left to itself, TCP waits up to two minutes between attempts.
-        socket.connect_timeout, socket.reconnect_ivl, socket.reconnect_ivl_max = 1_200, 100, 400
+        socket.reconnect_ivl, socket.reconnect_ivl_max = 100, 400
         if self.keys:
             socket.curve_secretkey, socket.curve_publickey = self.keys.secret, self.keys.public
             socket.curve_serverkey = self.keys.peers[holder]
         return socket
+
+    def grants_spare_call(self, endpoint: Address, now: float) -> bool:
+        """Calls beside a live connection are rationed, or a fleet that is merely short of CPU would choke on them."""
+        earned = (now - self._counted_at) * SPARE_CALLS_PER_SECOND
+        self._spare_calls, self._counted_at = min(self._spare_calls + earned, SPARE_CALLS), now
+        price = SPARE_CALLS if endpoint.is_loopback else 1
+        if granted := self._spare_calls >= price:
+            self._spare_calls -= price
+        return granted
 
     def warn_once(self, text: str) -> None:
         """For what strangers can cause: they must not be able to fill the log."""
@@ -143,6 +155,7 @@ class Hub:
         socket = self._context.socket(kind)
         socket.sndhwm = socket.rcvhwm = QUEUE
         socket.maxmsgsize, socket.linger, socket.tcp_maxrt = LARGEST_READ, 0, 15_000
+        socket.handshake_ivl = 120_000
         return socket
 
     def _admit(self, request: list[zmq.Frame]) -> None:

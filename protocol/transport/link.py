@@ -116,18 +116,19 @@ class Link:
             self._dial(time.monotonic())
 
     def _dial(self, now: float) -> None:
+        if now < self.heard_at + QUIET and any(call.state is State.OPEN for call in self._calls):
+            return
         for endpoint in self._endpoints:
-            quiet = QUIET_ON_LOOPBACK if endpoint.is_loopback else QUIET
             calls = [call for call in self._calls if call.endpoint == endpoint]
-            hopeful = any(call.state is State.RINGING or now - call.since < quiet for call in calls)
-            if hopeful or (self._calls and now - self.heard_at < quiet and self._has_open_call()):
-                continue
-            if len(calls) == MAX_CALLS:
-                self._drop(calls[0])
-            self._calls.append(self._call(endpoint))
+            if not calls or (self._is_stuck(calls, now) and self._hub.grants_spare_call(endpoint, now)):
+                if len(calls) == MAX_CALLS:
+                    self._drop(calls[0])
+                self._calls.append(self._call(endpoint))
 
-    def _has_open_call(self) -> bool:
-        return any(call.state is State.OPEN for call in self._calls)
+    def _is_stuck(self, calls: list[Call], now: float) -> bool:
+        quiet = QUIET_ON_LOOPBACK if calls[0].endpoint.is_loopback else QUIET
+        latest = max(self.heard_at, *(call.since for call in calls))
+        return now > latest + quiet and all(call.state is not State.RINGING for call in calls)
 
     def _call(self, endpoint: Address) -> Call:
         client = self._hub.client(self._kind, self._holder)

@@ -7,8 +7,15 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
+
+import psutil
+
+from covey.coordinator.audit import audit
+from covey.coordinator.live.client import ask
+from covey.coordinator.live.questions import Question
+from covey.coordinator.result_file import load_result
 
 REPOSITORY = Path(__file__).parents[2]
 SHARED = REPOSITORY.parent / "shared"
@@ -21,6 +28,18 @@ def wait_for(condition, limit=PATIENCE):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return outcome
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE or not process.is_running()
+    except psutil.NoSuchProcess:
+        return True
+
+
+def living(fleet_state):
+    """From a result, or a view."""
+    return [agent["id"] for agent in fleet_state["agents"] if agent["alive"]]
 
 
 def free_addresses(count):
@@ -73,7 +92,7 @@ class Command:
                 stdout=file,
                 stderr=file,
                 env=inherited | {"PYTHONUNBUFFERED": "1"} | environment,
-                start_new_session=True,
+                process_group=0,
             )
 
     @property
@@ -89,6 +108,19 @@ class Command:
         assert self.process.wait(limit) == status, self.output
         assert "Traceback" not in self.output
         return self
+
+    def agents(self, count):
+        """The launcher's agent processes by id, once there are `count`."""
+
+        def found():
+            named = {}
+            for child in psutil.Process(self.process.pid).children():
+                with suppress(psutil.Error):
+                    if (words := child.cmdline())[-4:-1] == ["covey", "agent", "--id"]:
+                        named[words[-1]] = child
+            return len(named) == count and named
+
+        return wait_for(found)
 
     def kill(self):
         self.process.kill()
@@ -109,6 +141,10 @@ class Fleet(ExitStack):
             for command in self._started:  # pytest shows this if the test failed
                 print("$", *command.process.args[2:], f"\n{command.output[-3_000:]}")
         return super().__exit__(*failure)
+
+    @property
+    def coordinator_address(self):
+        return self.scenario["network"]["coordinator"]
 
     def write(self, scenario, *, coordinator=True, name="scenario.json"):
         if "addresses" not in scenario.setdefault("network", {}):
@@ -139,7 +175,21 @@ class Fleet(ExitStack):
         return self.covey("coordinator", "scenario.json", "--out", "result.json", *flags)
 
     def inject(self, *words):
-        return self.covey("inject", "--coordinator", self.scenario["network"]["coordinator"], "--wait", 60, *words)
+        return self.covey("inject", "--coordinator", self.coordinator_address, "--wait", 60, *words)
+
+    def view(self, until):
+        """What `covey status --json` would print, once `until` holds of it."""
+
+        def seen():
+            [answer] = ask([Question(topic="status")], self.coordinator_address, None, None, PATIENCE)
+            return until(answer.view) and answer.view
+
+        return wait_for(seen)
+
+    def accepted_result(self):
+        """The result, if the audit finds no fault in it."""
+        assert audit(load_result(self.folder / "result.json")).faults == []
+        return self.result()
 
     def result(self):
         return json.loads((self.folder / "result.json").read_text())

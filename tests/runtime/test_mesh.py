@@ -1,6 +1,7 @@
 import asyncio
 import socket
 import threading
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -13,6 +14,7 @@ from covey.protocol.transport import link
 from covey.protocol.transport.addresses import Address, listen_on
 from covey.protocol.transport.hub import LARGEST_READ, QUEUE
 from covey.protocol.transport.keys import make_keys
+from covey.protocol.transport.mesh import Mesh
 
 
 @pytest.fixture
@@ -152,4 +154,20 @@ async def test_a_connection_that_has_died_in_silence_is_replaced(wires, monkeypa
     await wires.until(lambda: len(listener.heard) > 10)
     assert len(pipes) > cut
     for closable in (server, *writers):
+        closable.close()
+
+
+async def test_silent_neighbours_on_loopback_get_few_spare_calls(wires, monkeypatch):
+    """A fleet that is short of CPU looks like this, and each call costs it more."""
+    monkeypatch.setattr(link, "QUIET", 0.0)
+    monkeypatch.setattr(link, "QUIET_ON_LOOPBACK", 0.0)
+    callers, neighbours, end = [], range(20), wires.end()
+    server = await asyncio.start_server(lambda _reader, writer: callers.append(writer), *ANY_PORT)
+    mesh = wires.enter_context(closing(Mesh(end.hub, ANY_PORT, {number: f"a{number}" for number in neighbours})))
+    mesh.point_at(dict.fromkeys(neighbours, Address(*server.sockets[0].getsockname())))
+    await wires.until(lambda: len(callers) == len(neighbours))
+    wires.chores.append(lambda now: mesh.tend(now, neighbours))
+    await wires.until(lambda: len(end.lines) == len(neighbours) and len(callers) > len(neighbours))
+    assert len(callers) < 1.5 * len(neighbours)
+    for closable in (server, *callers):
         closable.close()
