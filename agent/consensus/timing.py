@@ -4,7 +4,6 @@ import math
 
 from covey.protocol.brief import Brief
 
-MESSAGES_PER_SECOND = 400  # the most that an agent should have to read
 FALSE_ALARM = 1e-3  # the accepted chance that loss alone makes an agent look dead
 WORST_LOSS = 0.95
 
@@ -13,9 +12,10 @@ class Timing:
     def __init__(self, brief: Brief) -> None:
         size, degree = len(brief.agents), max(map(len, brief.neighbours))
         self.diameter = brief.diameter
-        self.pace = max(0.01, degree / MESSAGES_PER_SECOND)  # the least gap between two messages
+        # Every neighbour reads every message, so the denser the graph, the less often each agent may speak.
+        self.pace = max(0.01, degree / 400, degree**2 / 20_000)  # the least gap between two messages
         self.busy_beacon = max(8 * self.pace, size / 200)  # a beacon's size grows with the fleet
-        self.idle_beacon = max(0.5, degree / 16, size / 100)
+        self.idle_beacon = max(0.5, min(degree / 6, math.sqrt(degree)), size / 100, self.busy_beacon)
         self.loss = 0.0
         self._latency = brief.network.delay + brief.network.jitter
 
