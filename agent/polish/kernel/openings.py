@@ -66,8 +66,11 @@ class Openings:
         longest = self._longest_detour(task, agent)
         ahead = tables.origin[agent]
         outbound = length(now.x[ahead] - x, now.y[ahead] - y)
-        self.schedule.work += 4 + 2 * now.size[agent]
+        self.schedule.work += 4
         for _ in range(now.size[agent] + 1):
+            if now.start[ahead] > t_end:
+                return
+            self.schedule.work += 2
             behind, ahead, inbound, offset = ahead, now.after[ahead], outbound, 0.0
             outbound = length(now.x[ahead] - x, now.y[ahead] - y) * tables.somewhere[ahead]
             if reach > 0:

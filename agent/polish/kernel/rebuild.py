@@ -67,7 +67,7 @@ class Rebuilder:
         allowance = 0.0
         if self.count and self.dice.fraction() < BOLD_CHANCE:
             allowance = self.tables.score[self.waiting[0]] * (1 + self.dice.below(1 + self.dice.below(self.count)))
-        for index in range(self.count):
+        for index in range(self.count):  # noqa: SIM110 (a generator would run at the speed of Python)
             if not self._put(self.waiting[index], 0.0 if index else allowance):
                 return False
         return True

@@ -159,6 +159,8 @@ class Annealing(Search):
             earned += now.value[agent] + now.spent[agent]
             distance += now.distance[agent]
             visits += now.size[agent]
+        if self.tables.waitless:  # with no windows or mates to keep in step, routes recover from more
+            heat *= 2
         self.hottest = heat * (earned / visits if earned > 0 and visits > 0 else self.tables.mean_score())
         self.schedule.price_free_travel(THRIFT * earned / distance if distance > 0 else 0.0)
 

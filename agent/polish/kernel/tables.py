@@ -215,7 +215,7 @@ class Tables:
                 carriers += self.slots_for(task, team[member]) >> slot & 1
             if used >> slot & 1 and carriers <= count_slots(used & self.twins[self.first[task] + slot]):
                 scarce |= 1 << slot
-        for member in range(size):  # noqa: SIM110
+        for member in range(size):  # noqa: SIM110 (a generator would run at the speed of Python)
             if not self.slots_for(task, team[member]) & scarce:
                 return True
         return False
