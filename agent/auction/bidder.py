@@ -60,6 +60,8 @@ class Bidder:
         self._is_optimistic, self._is_open = True, True
         self._survey: tuple[list[Gap], float, np.ndarray] | None = None  # of the present route
         self._hopes = np.zeros(len(self._column))  # by task: its bound, or 0 once no bid was found
+        self._terms: dict[int, Sequence[Opening]] = {}  # by task, until its claims change
+        self._floors = np.zeros(len(self._column))  # by task: what any bid must beat, as far as is known
 
     @property
     def claims(self) -> tuple[Claim, ...]:
@@ -72,12 +74,17 @@ class Bidder:
 
     def hear(self, agent: int, claims: Iterable[Claim]) -> None:
         for task in self._market.post(agent, claims):
+            column = self._column[task]
+            self._terms.pop(task, None)
+            self._floors[column] = 0.0
             if self._survey:
-                self._hopes[self._column[task]] = self._survey[2][:, self._column[task]].max()
+                self._hopes[column] = self._survey[2][:, column].max()
 
     def stop_hoping(self) -> None:
         """From now on, bid only where that completes a coalition."""
-        self._is_optimistic = False
+        if self._is_optimistic:
+            self._is_optimistic = False
+            self._terms.clear()
 
     def close(self) -> None:
         """From now on, only release."""
@@ -100,8 +107,8 @@ class Bidder:
         return acted
 
     def _post(self) -> None:
-        self._market.post(self._me, self.claims)
         self._survey = None
+        self.hear(self._me, self.claims)
 
     def _release(self, expired_at: float) -> bool:
         lost: dict[Held, Fate] = {}
@@ -169,19 +176,25 @@ class Bidder:
             self._hopes = self._survey[2].max(axis=0)
         gaps, budget, bounds = self._survey
         self._hopes[[self._column[held.claim.subtask.task] for held in self.bundle]] = 0.0
-        hopeful = np.flatnonzero(self._hopes > 0)
+        hopeful = np.flatnonzero(self._hopes * (1 + 1e-9) > self._floors)
         best: Quote | None = None
         for column in hopeful[np.argsort(-self._hopes[hopeful], kind="stable")].tolist():
             key, hope = self._insertions.keys[column], self._hopes[column] * (1 + 1e-9)
             if best and hope < best.claim.bid:
                 break
             found: list[Quote] = []
-            if openings := [terms for terms in self._openings(key) if terms.to_beat < hope]:
-                usable = {number: gaps[number] for number, bound in enumerate(bounds[:, column].tolist()) if bound > 0}
+            if key not in self._terms:
+                self._terms[key] = self._openings(key)
+                self._floors[column] = min((terms.to_beat for terms in self._terms[key]), default=math.inf)
+            if openings := [terms for terms in self._terms[key] if terms.to_beat < hope]:
+                least = max(self._floors[column], best.claim.bid if best else 0.0) * (1 - 1e-9)
+                usable = {
+                    number: gaps[number] for number, bound in enumerate(bounds[:, column].tolist()) if bound > least
+                }
                 found += quotes(self._member, key, self._problem.tasks[key], openings, usable, budget)
             if found:
                 best = max([best, *found] if best else found, key=lambda quote: quote.merit)
-            else:
+            elif not best:
                 self._hopes[column] = 0.0
         return best
 
