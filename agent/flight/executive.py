@@ -54,7 +54,7 @@ class Executive:
         self._shelved: list[Imaging] = []
         self._is_holding = True  # until a plan is agreed
         self._is_wanted: Callable[[Imaging], bool] = lambda _: True
-        self._asked_at = -math.inf
+        self._is_behind = False
         self._flown = self._flown_for = 0.0
 
     # The state machine: for each phase, when it ends, and what happens then.
@@ -67,13 +67,14 @@ class Executive:
         self._stop = self._next_stop() or self._stop
         self._fix(self._progress.state.position, time)
         self._vehicle.go_to(self._stop.place, time)
+        self._is_behind = False
         return Phase.MOVE
 
     def _arrival(self) -> float:
         state = self._progress.state
         expected = state.free_at + distance(state.position, self._stop.place) / state.speed
         # A vehicle that was just found short of its target is not asked again at once.
-        return max(expected, state.free_at + self._second / 20) if self._asked_at == state.free_at else expected
+        return max(expected, state.free_at + self._second / 20) if self._is_behind else expected
 
     def _arrive(self, time: float) -> Phase:
         self._observe(self._vehicle.report(time), time, is_due=True)
@@ -125,8 +126,7 @@ class Executive:
             self._phase = self._PHASES[self._phase][1](self, due)
         if time > self._time and not self.is_down:
             self._time = time
-            if time >= self._asked_at + self._second / 4:
-                self._observe(self._vehicle.report(time), time, is_due=False)
+            self._observe(self._vehicle.report(time), time, is_due=False)
 
     def _next_stop(self) -> Waypoint | None:
         if self._agenda:
@@ -140,12 +140,13 @@ class Executive:
 
     def _observe(self, telemetry: Telemetry, time: float, is_due: bool) -> None:
         position = float(telemetry.position[0]), float(telemetry.position[1])
-        is_off_course = distance(position, self._now.state.position) > 1e-6 * self._agent.speed * self._second
-        if self._phase is Phase.MOVE and (is_due or is_off_course):
+        is_moving, noise = self._phase is Phase.MOVE, 1e-6 * self._agent.speed * self._second
+        is_off_course = is_moving and distance(position, self._position) > noise
+        if is_due or is_off_course:
             self._measure_speed(position, time)
             self._fix(position, time)
             self._phase = Phase.WAIT if telemetry.arrived else Phase.MOVE
-            self._asked_at = math.nextafter(time, -math.inf) if telemetry.arrived else time
+            self._is_behind = not telemetry.arrived
             if is_off_course or not telemetry.arrived:
                 self._revise(self._agenda)
         for sensor in sorted(self._progress.state.sensors.intersection(telemetry.failed_sensors)):
@@ -165,13 +166,17 @@ class Executive:
                 self.is_upset = True
 
     @property
-    def _now(self) -> Progress:
+    def _position(self) -> Point:
         """Where the vehicle should be at this time."""
         state = self._progress.state
-        if self._time <= state.free_at:
-            return self._progress
-        reach = (self._time - state.free_at) * state.speed if self._phase is Phase.MOVE else 0.0
-        return self._progress.moved(toward(state.position, self._stop.place, reach), self._time)
+        if self._phase is not Phase.MOVE:
+            return state.position
+        return toward(state.position, self._stop.place, (self._time - state.free_at) * state.speed)
+
+    @property
+    def _now(self) -> Progress:
+        is_ahead = self._time <= self._progress.state.free_at
+        return self._progress if is_ahead else self._progress.moved(self._position, self._time)
 
     def _revise(self, agenda: Sequence[Waypoint]) -> None:
         """Take on what can be made of `agenda`, and turn the vehicle if its next stop has changed."""

@@ -28,7 +28,7 @@ class Vehicle(Protocol):
         """Start imaging. The agent leaves the vehicle in place for the task's duration."""
 
     def report(self, now: float) -> Telemetry:
-        """Asked at each expected arrival, and about twice a second."""
+        """Asked whenever the agent wakes: at each expected arrival, and usually a few times a second."""
 
 
 class StraightLine:
