@@ -67,6 +67,11 @@ class Node:
         self.wake_at = now
         return self.mind
 
+    @property
+    def dropped(self) -> int:
+        """Malformed or absurd messages so far."""
+        return self._dropped + (self.mind.gossip.dropped if self.mind else 0)
+
     def _complain(self, text: str) -> None:
         if text not in self._complaints and len(self._complaints) < 2 * len(self._brief.agents) + 8:
             self._complaints.add(text)
@@ -163,7 +168,7 @@ class Node:
 
     def _report(self, now: float) -> bytes:
         mind = self.mind
-        status = mind and status_of(mind, self._traffic._replace(dropped=self._dropped + mind.gossip.dropped), now)
+        status = mind and status_of(mind, self._traffic._replace(dropped=self.dropped), now)
         return self._uplink.report(status, now)
 
     def leave(self, now: float) -> Output:

@@ -84,6 +84,7 @@ def read_journal(path: Path) -> Iterator[Entry]:
     ]
     if not lines:
         raise InputError(f"{path}: the log is empty.")
+    size = 0
     for number, line in lines:
         is_first = number == lines[0][0]
         try:
@@ -96,6 +97,9 @@ def read_journal(path: Path) -> Iterator[Entry]:
             raise InputError(f"{path}, line {number}: not a log entry ({first['msg']}). {cure}.") from None
         if isinstance(entry, Header) != is_first:
             raise InputError(f"{path}, line {number}: a log has one header, on its first line. Give one whole log.")
+        size = len(entry.scenario.agents) if isinstance(entry, Header) else size
+        if isinstance(entry, Booted | Recorded | Seen) and not 0 <= entry.agent < size:
+            raise InputError(f"{path}, line {number}: the scenario has no agent {entry.agent}. Give the log unchanged.")
         yield entry
 
 

@@ -3,6 +3,7 @@
 import math
 
 LARGEST_JUMP = 7 * 24 * 3600.0  # seconds
+LONGEST_MISSION = 500 * LARGEST_JUMP
 
 
 class MissionClock:
@@ -24,7 +25,7 @@ class MissionClock:
         return self._zero + time / self.scale + 1e-6 if self.is_running else math.inf
 
     def is_plausible(self, time: float, now: float) -> bool:
-        return not self.is_running or self.when(time) - now < LARGEST_JUMP
+        return self.when(time) - now < LARGEST_JUMP if self.is_running else abs(time) / self.scale < LONGEST_MISSION
 
     def catch_up(self, time: float | None, now: float) -> None:
         if time is not None:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Self
 
+KEYS_PER_ORIGIN = 1 << 32
+
 
 def task_key(origin: int, number: int) -> int:
     """Tasks are numbered per origin. Origin 0 is the scenario, with its scripted tasks after the others."""
-    return origin << 32 | number
+    return origin * KEYS_PER_ORIGIN + number
 
 
 @dataclass(frozen=True, slots=True)

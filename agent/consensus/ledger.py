@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from covey.protocol.digest import digest
-from covey.protocol.keyset import KeySet
+from covey.protocol.keyset import KEYS_PER_ORIGIN, KeySet
 from covey.protocol.messages import News, Share
 from covey.protocol.model import MAX_TASK_SENSORS, MAX_TASKS, Task
 
@@ -55,7 +55,7 @@ class Ledger:
     def is_plausible(self, news: News) -> bool:
         room = len(self.closed.edges) + len(news.closed) <= 8 * MAX_TASKS
         room &= len(self.shares) + len(news.shares) <= MAX_TASK_SENSORS * MAX_TASKS
-        return room and sum(news.closed) < 2**63
+        return room and sum(news.closed) < 2**63 and sum(news.closed[1::2]) < KEYS_PER_ORIGIN
 
     def merge(self, news: News, unreached: int) -> bool:
         """Take in the news, and say whether any was new. `unreached` are our neighbours that did not hear it."""
