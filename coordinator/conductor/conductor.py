@@ -67,6 +67,7 @@ class Conductor:
         # Names this process, and is the origin of the tasks injected through it.
         self._session, self._injected = 1 + digest((now, len(past))) % (2**30), 0
         self._is_resuming, self._strangers_since = any(t.boot is not None for t in self.recorder.traces), math.inf
+        self._tickets: list[Ticket] = []  # whose events have not happened yet
         self._told = 0
         self._split_since = self._finished_at = math.inf
 
@@ -193,30 +194,23 @@ class Conductor:
         if self.finished:
             raise InputError("the run is over.")
         if is_repeat(event, self.recorder, self._hand.waiting):
-            return Ticket(f"nothing to do, it was so already: {in_words(event)}", lambda: True)
+            return Ticket(f"nothing to do, it was so already: {in_words(event)}", None)
         cue = Cue(event.model_copy(update={"at": max(self.clock.read(now) or 0.0, 0.0)}))
         if isinstance(event, NewTask):
             cue.key, self._injected = task_key(self._session, self._injected), self._injected + 1
         self._hand.inject(cue)
         self.wake_at = now
-        marks: list[tuple[Contact, int]] = []
-
-        def has_arrived() -> bool:
-            if cue.has_happened and not marks:
-                marks.extend((self._contacts[agent], self._contacts[agent].issued) for agent in self._living(now))
-            is_about_an_agent = hasattr(event, "agent")
-            heard = [contact.obeyed >= mark for contact, mark in marks if not contact.has_exited]
-            return cue.has_happened and (
-                is_about_an_agent or (any(heard) if isinstance(event, NewTask) else all(heard))
-            )
-
-        return Ticket(in_words(event), has_arrived)
+        self._tickets.append(ticket := Ticket(in_words(event), cue))
+        return ticket
 
     def tick(self, now: float) -> Cues:
         cues, hand = Cues(), self._hand
         if not self.finished and not self._is_resuming:
             if (time := self.clock.read(now) if self._brief.fly else 0.0) is not None:
                 hand.perform(time)
+            if self._tickets:
+                listening = [self._contacts[agent] for agent in self._living(now)]
+                self._tickets = [ticket for ticket in self._tickets if not ticket.follow(listening)]
             self._review(now)
         for agent, contact in enumerate(self._contacts):
             if agent in hand.restarts and contact.has_exited:
@@ -226,7 +220,7 @@ class Conductor:
             if now >= contact.due and contact.boot is not None:
                 cues.orders.append((agent, self._orders(agent, contact.boot, now)))
         if self.finished:
-            listening = (self._contacts[agent] for agent in self._living(now))
+            listening = [self._contacts[agent] for agent in self._living(now)]
             self.dismissed = now > self._finished_at + FAREWELL or all(c.obeyed == c.issued for c in listening)
         cues.lines, hand.lines = hand.lines, []
         next_event = self.clock.when(hand.waiting[0].event.at) if hand.waiting and not self.finished else math.inf

@@ -1,22 +1,35 @@
 """Events that a person asks for while the fleet runs."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 
+from covey.coordinator.conductor.contact import Contact
 from covey.coordinator.conductor.script import Cue
 from covey.coordinator.recorder import Recorder
 from covey.protocol.errors import InputError
 from covey.protocol.events import BusFailure, Cancel, Event, Heal, NewTask, Partition, Restart, SensorFailure
 
 
-@dataclass(frozen=True, slots=True)
 class Ticket:
-    text: str
-    _has_arrived: Callable[[], bool]
+    def __init__(self, text: str, cue: Cue | None) -> None:
+        """With no cue, there was nothing to do."""
+        self.text, self._cue = text, cue
+        self._marks: list[tuple[Contact, int]] | None = None
+
+    def follow(self, listening: Iterable[Contact]) -> bool:
+        """Once the event has happened, note which orders carry it, and say so."""
+        if self._cue and self._cue.has_happened:
+            self._marks = [(contact, contact.issued) for contact in listening]
+        return self._marks is not None
 
     @property
     def arrived(self) -> bool:
-        return self._has_arrived()
+        if self._cue is None or self._marks is None:
+            return self._cue is None
+        heard = [contact.obeyed >= mark for contact, mark in self._marks if not contact.has_exited]
+        # Agents pass tasks on, but each must be told of a partition. A failure has happened only once confirmed.
+        if isinstance(self._cue.event, NewTask | Cancel):
+            return any(heard)
+        return all(heard) or not isinstance(self._cue.event, Partition | Heal)
 
 
 def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[Cue]) -> bool:
