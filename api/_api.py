@@ -38,11 +38,18 @@ def plan(scenario: Source, *, engine: Engine = "process", log: str | Path | None
     return run_fleet(load(scenario, **settings), engine, fly=False, log=Path(log) if log else None)
 
 
-def run(scenario: Source, *, engine: Engine = "process", log: str | Path | None = None, **settings: Any) -> "Result":
-    """Fly the whole mission. The other keywords are those of `load`."""
+def run(
+    scenario: Source,
+    *,
+    engine: Engine = "process",
+    log: str | Path | None = None,
+    vehicles: "Mapping[str, Vehicle] | None" = None,
+    **settings: Any,
+) -> "Result":
+    """Fly the whole mission. The simulator can fly your own `vehicles`, by agent id. Other keywords are `load`'s."""
     from covey.coordinator.engines import run_fleet
 
-    return run_fleet(load(scenario, **settings), engine, fly=True, log=Path(log) if log else None)
+    return run_fleet(load(scenario, **settings), engine, fly=True, log=Path(log) if log else None, vehicles=vehicles)
 
 
 def run_agent(

@@ -1,9 +1,10 @@
 """Run a fleet in either engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
 
+from covey.agent.flight.vehicle import Vehicle
 from covey.coordinator.conductor import FleetView
 from covey.coordinator.journal import Journal
 from covey.coordinator.result import Result
@@ -24,9 +25,12 @@ def run_fleet(
     stay: bool = False,
     listen: str | None = None,
     page: str | None = None,
+    vehicles: Mapping[str, Vehicle] | None = None,
 ) -> Result:
     """Ctrl-C gives the result so far."""
     if engine == "process":
+        if vehicles:
+            raise InputError('vehicles need engine="sim". For real processes, call covey.run_agent on each vehicle.')
         from covey.coordinator.live.launcher import launch
 
         return launch(
@@ -44,7 +48,7 @@ def run_fleet(
     if stay or listen or page:
         raise InputError("--stay, --listen and --page need real processes: leave out --engine sim.")
     with closing(Journal(log, resume=False)) if log else nullcontext() as journal:
-        simulation = Simulation(scenario, fly=fly, journal=journal)
+        simulation = Simulation(scenario, fly=fly, journal=journal, vehicles=vehicles)
         simulation.on_line = on_line or simulation.on_line
         try:
             return simulation.run()

@@ -3,7 +3,7 @@
 import heapq
 import math
 import random
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from itertools import count
 
@@ -13,6 +13,7 @@ from covey.coordinator.conductor import Conductor
 from covey.coordinator.journal import Journal
 from covey.coordinator.result import Result
 from covey.protocol.codec import decode
+from covey.protocol.errors import InputError
 from covey.protocol.lines import Line
 from covey.protocol.messages import Message
 from covey.scenarios.briefing import brief_of
@@ -31,7 +32,7 @@ class Simulation:
         fly: bool,
         journal: Journal | None = None,
         late: Collection[int] = (),
-        vehicles: dict[int, Vehicle] | None = None,
+        vehicles: Mapping[str, Vehicle] | None = None,
     ) -> None:
         """The `late` agents do not start by themselves."""
         self.now = 0.0
@@ -43,6 +44,8 @@ class Simulation:
         self.on_message: Callable[[Message, bytes], None] = lambda message, data: None
         self.on_step: Callable[[int, Node], None] = lambda agent, node: None
         self._vehicles = vehicles or {}
+        if strangers := self._vehicles.keys() - set(self.brief.ids):
+            raise InputError(f"vehicles: there is no agent {min(strangers)}. Use one of {', '.join(self.brief.ids)}.")
         self._rng = random.Random(f"simulator {scenario.settings.seed}")
         self._queue: list[tuple[float, int, Callable[[], None]]] = []
         self._order = count()
@@ -63,7 +66,7 @@ class Simulation:
 
     def start(self, agent: int) -> None:
         if agent not in self.nodes:
-            boot, vehicle = self._rng.getrandbits(16), self._vehicles.get(agent)
+            boot, vehicle = self._rng.getrandbits(16), self._vehicles.get(self.brief.agents[agent].id)
             self.nodes[agent] = Node(self.brief, agent, boot, self.now, coordinated=True, vehicle=vehicle)
             self._set_alarm(agent, self.now)
 
