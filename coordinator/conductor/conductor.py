@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from covey.coordinator.conductor.contact import Contact
 from covey.coordinator.conductor.requests import Ticket, is_repeat
+from covey.coordinator.conductor.roll import Roll
 from covey.coordinator.conductor.script import Cue, in_words
 from covey.coordinator.conductor.stagehand import Stagehand
-from covey.coordinator.conductor.view import AgentView, FleetView
+from covey.coordinator.conductor.view import FleetView
 from covey.coordinator.journal import Booted, Ended, Entry, Header, Journal, Recorded, Seen
 from covey.coordinator.recorder import Recorder
 from covey.coordinator.result import Result
@@ -20,7 +21,7 @@ from covey.protocol.errors import InputError
 from covey.protocol.events import Event, NewTask
 from covey.protocol.keyset import task_key
 from covey.protocol.lines import Line, counted
-from covey.protocol.masks import agents_in, mask_of, unpack
+from covey.protocol.masks import unpack
 from covey.protocol.messages import Body
 from covey.scenarios.scenario import Scenario
 
@@ -63,7 +64,7 @@ class Conductor:
         self._contacts = [Contact(now) for _ in self._ids]
         self._hand = Stagehand(self.recorder, self._contacts, self._log, self._respawns)
         self.clock = MissionClock(self._brief.settings.time_scale)
-        self._began_at = now - self.recorder.seconds
+        self._began_at, self._opened_at, self._met_at = now - self.recorder.seconds, now, now
         # Names this process, and is the origin of the tasks injected through it.
         self._session, self._injected = 1 + digest((now, len(past))) % (2**30), 0
         self._is_resuming, self._strangers_since = any(t.boot is not None for t in self.recorder.traces), math.inf
@@ -110,7 +111,10 @@ class Conductor:
             for v in ([record.visit] if isinstance(record, Imaged) else getattr(record, "visits", ()))
         ]
         named = [report.agent, *(mate for visit in visits for mate in visit.mates)]
-        if status and (unpack(status.hears) >> size or not self.clock.is_plausible(status.clock or 0.0, now)):
+        if status and (
+            (unpack(status.hears) | unpack(status.members)) >> size
+            or not self.clock.is_plausible(status.clock or 0.0, now)
+        ):
             return False
         return max(named) < size
 
@@ -205,13 +209,15 @@ class Conductor:
 
     def tick(self, now: float) -> Cues:
         cues, hand = Cues(), self._hand
+        if self._is_resuming and now > self._opened_at + self._brief.timeout:
+            self._open([], now)
         if not self.finished and not self._is_resuming:
             if (time := self.clock.read(now) if self._brief.fly else 0.0) is not None:
                 hand.perform(time)
-            if self._tickets:
-                listening = [self._contacts[agent] for agent in self._living(now)]
-                self._tickets = [ticket for ticket in self._tickets if not ticket.follow(listening)]
-            self._review(now)
+            self._await_first_agent(now)
+            roll = self._roll(now)
+            self._tickets = [ticket for ticket in self._tickets if not ticket.follow(roll.contacts)]
+            self._review(roll, now)
         for agent, contact in enumerate(self._contacts):
             if agent in hand.restarts and contact.has_exited:
                 hand.restarts.remove(agent)
@@ -220,7 +226,7 @@ class Conductor:
             if now >= contact.due and contact.boot is not None:
                 cues.orders.append((agent, self._orders(agent, contact.boot, now)))
         if self.finished:
-            listening = [self._contacts[agent] for agent in self._living(now)]
+            listening = self._roll(now).contacts
             self.dismissed = now > self._finished_at + FAREWELL or all(c.obeyed == c.issued for c in listening)
         cues.lines, hand.lines = hand.lines, []
         next_event = self.clock.when(hand.waiting[0].event.at) if hand.waiting and not self.finished else math.inf
@@ -237,62 +243,45 @@ class Conductor:
         head = self._brief.fingerprint, boot, self._session, trace.received, now - self._began_at, contact.obeyed
         return encode(Orders(*head, contact.take_orders(now), time, body, contact.is_asleep and not self.finished))
 
-    def _living(self, now: float) -> list[int]:
-        return [
-            agent
-            for agent, (contact, trace) in enumerate(zip(self._contacts, self.recorder.traces, strict=True))
-            if trace.is_up and now < contact.heard_at + (self._brief.grace if contact.is_expected else self._silence)
-        ]
+    def _roll(self, now: float) -> Roll:
+        return Roll(self._brief, self._contacts, self.recorder.traces, self._silence, now)
 
-    def _is_agreed(self, living: list[int]) -> bool:
-        traces = [self.recorder.traces[agent] for agent in living]
-        views = {
-            (t.status.activity, t.status.digest, unpack(t.status.members)) if t.status and t.is_current else None
-            for t in traces
-        }
-        view = views.pop() if len(views) == 1 else None
-        return view is not None and view[0] == "agreed" and view[2] == mask_of(living)
-
-    def _is_idle(self, living: list[int]) -> bool:
-        contacts, traces = [self._contacts[a] for a in living], [self.recorder.traces[a] for a in living]
-        has_obeyed = all(contact.obeyed == contact.issued and not contact.unconfirmed for contact in contacts)
-        return self._hand.is_done and has_obeyed and all(t.is_current and t.status and t.status.idle for t in traces)
-
-    def _review(self, now: float) -> None:
-        brief, living = self._brief, self._living(now)
-        contacts, traces = [self._contacts[a] for a in living], [self.recorder.traces[a] for a in living]
-        is_agreed = self._is_agreed(living) and not any(contact.is_expected for contact in contacts)
-        if is_agreed and (status := traces[0].status) and status.digest != self._told:
-            self._told = status.digest
+    def _review(self, roll: Roll, now: float) -> None:
+        if (status := roll.agreement) and status.digest != self._told:
+            self._told, size = status.digest, len(roll.living)
             when = f"t={max(status.clock, 0.0):.1f}: " if status.clock is not None else ""
-            agree = f"{counted(len(living), 'agent')} agree{'s' * (len(living) == 1)}"
-            self._hand.lines.append(Line("info", f"{when}{agree} on plan {short(status.digest)}"))
+            text = f"{when}{counted(size, 'agent')} agree{'s' * (size == 1)} on plan {short(status.digest)}"
+            self._hand.lines.append(Line("info", text))
         if self.is_held:
             return
-        is_over = self._is_idle(living)
+        brief, is_over = self._brief, self._hand.is_done and roll.is_idle
         self._split_since = min(self._split_since, now) if is_over else math.inf
         all_failed = self.clock.is_running and not any(trace.is_up for trace in self.recorder.traces)
-        if is_over and (is_agreed or all_failed):
+        waiting_since = min(c.agreed_at for c in roll.contacts) if brief.fly and roll.living else self._met_at
+        if is_over and (status or all_failed):
             self._finish(True, now)
-        elif not living and not self.clock.is_running:
+        elif not roll.living and not self.clock.is_running:
             self._finish(False, now, "no agent answers")
         elif now > max(self._split_since, self._began_at + brief.faults_end) + SPLIT_WAIT * brief.slowness:
-            self._finish(False, now, f"the fleet is split, and each part has its own plan: {self._parts(living)}")
-        elif any(now > (c.agreed_at if brief.fly else self._began_at) + brief.timeout for c in contacts):
-            self._finish(False, now, f"no agreement in {brief.timeout:.0f} s: {self._parts(living)}")
+            self._finish(False, now, f"the fleet is split, and each part has its own plan: {roll.groups}")
+        elif roll.living and now > waiting_since + brief.timeout:
+            self._finish(False, now, f"no agreement in {brief.timeout:.0f} s: {roll.groups}")
 
-    def _parts(self, living: list[int]) -> str:
-        statuses = [self.recorder.traces[agent].status for agent in living]
-        groups = dict.fromkeys(unpack(status.members) for status in statuses if status)
-        names = (" ".join(self._ids[agent] for agent in agents_in(group) if agent < len(self._ids)) for group in groups)
-        return " | ".join(names) or "no agent answers"
+    def _await_first_agent(self, now: float) -> None:
+        """A person may start the coordinator well before any agent, so nobody is late until one has called in."""
+        if self._respawns or any(contact.boot is not None for contact in self._contacts):
+            return
+        if now < self._opened_at + self._brief.timeout or self.is_held:
+            self._met_at = now
+            for contact in self._contacts:
+                contact.heard_at = contact.agreed_at = now
 
     @property
     def _dismissal(self) -> Order:
         return Order(stop="agreed" if self.recorder.converged else "not agreed")
 
     def _finish(self, converged: bool, now: float, reason: str = "") -> None:
-        living = self._living(now)
+        living = self._roll(now).living
         for agent, trace in enumerate(self.recorder.traces):
             if trace.status and trace.is_current:
                 self._log(Seen("status", agent, now - self._began_at, trace.status))
@@ -307,39 +296,20 @@ class Conductor:
     def stop(self, now: float) -> None:
         """End the run here. It counts as converged only if the fleet was merely waiting for more work."""
         if not self.finished:
-            living = self._living(now)
-            self._finish(self._is_agreed(living) and self._is_idle(living), now)
+            self._finish(self.view(now).idle, now)
 
     def result(self) -> Result:
         return self.recorder.result()
 
     def view(self, now: float) -> FleetView:
-        living, agents = self._living(now), []
-        for agent, (trace, contact) in enumerate(zip(self.recorder.traces, self._contacts, strict=True)):
-            is_alive = agent in living and not contact.is_expected
-            status = trace.status if is_alive and trace.is_current else None
-            absence = "failed" if not trace.is_up else "starting" if agent in living else "silent"
-            hears = tuple(self._ids[other] for other in agents_in(unpack(status.hears))) if status else ()
-            stage, name = (status.activity, short(status.digest)) if status else (absence, "")
-            agents.append(
-                AgentView(
-                    id=self._ids[agent],
-                    alive=is_alive,
-                    hears=hears,
-                    stage=stage,
-                    digest=name,
-                    dropped=status.traffic.dropped if status else 0,
-                )
-            )
-        images = sum(len(trace.visits) for trace in self.recorder.traces)
-        time = self.clock.read(now)
+        roll, time = self._roll(now), self.clock.read(now)
         return FleetView(
             name=self._scenario.name,
-            agreed=self._is_agreed(living),
-            idle=self._is_agreed(living) and self._is_idle(living),
+            agreed=roll.agreement is not None,
+            idle=roll.agreement is not None and roll.is_idle and self._hand.is_done,
             time=time and max(time, 0.0),
-            images=images,
-            agents=tuple(agents),
+            images=sum(len(trace.visits) for trace in self.recorder.traces),
+            agents=tuple(map(roll.view_of, range(len(self._ids)))),
         )
 
 

@@ -81,3 +81,12 @@ def test_a_new_fleet_does_not_inherit_an_unfinished_log(log):
     assert routes(sound(simulation.run()))["a"] == ["t1", "t2", "t3"]
     journal.close()
     assert not recover(log.with_name("run.log.1.jsonl")).converged
+
+
+def test_a_coordinator_that_is_started_first_waits_for_its_fleet():
+    simulation = Simulation(MISSION, fly=True, late=[0, 1])
+    simulation.conductor = Conductor(MISSION, simulation.brief, 0.0)
+    simulation.run(until=3 * simulation.brief.grace)
+    simulation.start(0)
+    simulation.start(1)
+    assert all(record.alive for record in sound(simulation.run()).agents)
