@@ -24,4 +24,3 @@ RUN python -c "from covey.agent.polish import COMPILED; assert COMPILED, 'the se
     && covey plan toy --engine sim --quiet
 USER 10001:10001
 ENTRYPOINT ["covey"]
-CMD ["--help"]

@@ -12,6 +12,7 @@ x-member: &member
   <<: *container
   user: ${COVEY_USER:-10001:10001}
   tmpfs: ["/tmp:mode=1777"]
+  dns: [127.0.0.1]  # only Docker's own names: the name of an agent that is down fails at once, and is not asked outside
   healthcheck:
     test: [CMD-SHELL, "find /tmp/alive -newermt '5 seconds ago' | grep -q ."]
     interval: 5s

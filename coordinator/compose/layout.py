@@ -20,7 +20,14 @@ def services_of(scenario: Scenario) -> dict[str, str]:
     return {agent.id: _service_name(agent.id, number) for number, agent in enumerate(scenario.agents, 1)}
 
 
-def with_service_addresses(scenario: Scenario) -> Scenario:
+def for_containers(scenario: Scenario) -> Scenario:
+    """With the services as its addresses, and a grace that allows for an engine that starts them one by one."""
     addresses = {agent_id: f"{service}:{PORT}" for agent_id, service in services_of(scenario).items()}
-    changes = {"addresses": addresses, "coordinator": f"{COORDINATOR_SERVICE}:{PORT}"}
-    return scenario.model_copy(update={"network": scenario.network.model_copy(update=changes)})
+    network = {"addresses": addresses, "coordinator": f"{COORDINATOR_SERVICE}:{PORT}"}
+    settings = {"grace": 30.0 + 4 * len(addresses)} if scenario.settings.grace is None else {}
+    return scenario.model_copy(
+        update={
+            "network": scenario.network.model_copy(update=network),
+            "settings": scenario.settings.model_copy(update=settings),
+        }
+    )

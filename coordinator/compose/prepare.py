@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from covey.agent.process.logs import open_log
-from covey.coordinator.compose.layout import COORDINATOR_SERVICE, FORMAT, services_of, with_service_addresses
+from covey.coordinator.compose.layout import COORDINATOR_SERVICE, FORMAT, for_containers, services_of
 from covey.protocol.errors import InputError
 from covey.protocol.lines import Line, counted
 from covey.protocol.transport.hub import Say
@@ -57,7 +57,7 @@ def _pack_kits(scenario: Scenario, user: User) -> None:
     def keys(paths: Iterable[Path]) -> dict[Path, bytes]:
         return {path.relative_to(KEYS): path.read_bytes() for path in paths}
 
-    text = with_service_addresses(scenario).model_dump_json(exclude_none=True)
+    text = for_containers(scenario).model_dump_json(exclude_none=True)
     common = keys((KEYS / "public").iterdir()) | {Path("scenario.json"): text.encode()}
     for service, names in holders.items():
         _pack(KITS / service, common | keys(private_path(KEYS, name) for name in names), user)

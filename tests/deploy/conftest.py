@@ -38,9 +38,9 @@ def referee(tmp_path):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def long_partition(request, tmp_path_factory):
-    """A minute of waiting, begun early so that it passes during the other tests."""
-    selected = {item.name for item in request.session.items}
-    is_wanted = "test_they_agree_again_after_a_minute_apart" in selected
-    with ThreadPoolExecutor(1) as thread:
-        yield is_wanted and thread.submit(partition_trial, tmp_path_factory.mktemp("partition"), 60)
+def partitions(request, tmp_path_factory):
+    """A trial for each selected `partition_loss`, begun early so that its minute passes during the other tests."""
+    cases = [item.callspec.params for item in request.session.items if hasattr(item, "callspec")]
+    losses = {case["partition_loss"] for case in cases if "partition_loss" in case}
+    with ThreadPoolExecutor() as threads:
+        yield {loss: threads.submit(partition_trial, tmp_path_factory.mktemp("apart"), loss, 60) for loss in losses}

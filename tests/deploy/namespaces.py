@@ -10,28 +10,27 @@ from runtime.fleet import Fleet, survey, wait_for
 
 PORT = 27400
 SKEWS = {"a0": 0, "a1": 420, "a2": -300, "a3": 900}  # seconds, on the wall clock
-LOSS = 30  # percent of the packets that arrive at a host
 
-RULES = f"""
+RULES = """
 table inet weather {{
     set cut {{ type ipv4_addr; }}
     chain input {{
         type filter hook input priority 0;
         ip saddr @cut drop
-        iifname "eth0" numgen random mod 100 < {LOSS} counter drop
+        iifname "eth0" numgen random mod 100 < {loss} counter drop
     }}
 }}
 """
 
 
 class LossyFleet(ExitStack):
-    """Four agents in a ring, with keys. The coordinator, if there is one, has a fifth host."""
+    """Four agents in a ring, with keys. Each host drops `loss` percent of what it receives, the coordinator's too."""
 
-    def __init__(self, folder, *, coordinator):
+    def __init__(self, folder, loss, *, coordinator):
         super().__init__()
         self._prefix = unique_name()
         self._hosts = {name: f"10.77.0.{number}" for number, name in enumerate([*SKEWS, "coordinator"], 1)}
-        self._folder, self._has_coordinator = folder, coordinator
+        self._folder, self._loss, self._has_coordinator = folder, loss, coordinator
 
     def __enter__(self):
         with ExitStack() as undo:
@@ -65,7 +64,7 @@ class LossyFleet(ExitStack):
             run("ip", "-n", switch, *cable.split())
             interfaces = f"address add {address}/24 dev eth0\nlink set eth0 up\nlink set lo up\n"
             run("ip", "-n", self._namespace(host), "-batch", "-", input=interfaces)
-            run(*self._inside(host), "nft", "--file", "-", input=RULES)
+            run(*self._inside(host), "nft", "--file", "-", input=RULES.format(loss=self._loss))
 
     def start(self, host, *words):
         """With its own process ids and shared memory, faketime leaves nothing behind when `unshare` is killed."""
@@ -106,10 +105,10 @@ def common_plan(agents):
     return len(plans) == 1 and (plan := plans.pop()).endswith(f"among {len(agents)} agents") and plan
 
 
-def partition_trial(folder, seconds):
+def partition_trial(folder, loss, seconds):
     """Returns the plans before, during and after a partition, and the seconds from its heal to agreement."""
     sides = ("a0", "a1"), ("a2", "a3")
-    with LossyFleet(folder, coordinator=False) as hosts:
+    with LossyFleet(folder, loss, coordinator=False) as hosts:
         agents = hosts.agents("--stay")
         plans = [wait_for(lambda: common_plan(agents.values()))]
         hosts.cut(*sides)

@@ -12,7 +12,7 @@ from runtime.fleet import REPOSITORY, Fleet
 from covey.coordinator.audit import audit
 from covey.coordinator.compose import document
 from covey.coordinator.compose.document import build_context, compose_text
-from covey.coordinator.compose.layout import services_of, with_service_addresses
+from covey.coordinator.compose.layout import for_containers, services_of
 from covey.coordinator.simulator import simulate
 from covey.scenarios.examples import bundled
 from covey.scenarios.graph import components, diameter, graph_of
@@ -63,7 +63,7 @@ def test_any_id_stays_text_and_gets_a_host_name_of_its_own():
 
 def test_the_services_replace_the_scenarios_own_addresses():
     data = awkward(["a", "b"]) | {"network": {"addresses": {"a": "rover1:1", "b": "rover2:2"}, "loss": 0.2}}
-    network = with_service_addresses(scenario_from(data)).network
+    network = for_containers(scenario_from(data)).network
     assert (network.addresses, network.loss) == ({"a": "agent-a:27400", "b": "agent-b:27400"}, 0.2)
 
 

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.netns
 
 @pytest.mark.shared
 def test_four_hosts_agree_on_a_plan(tmp_path, referee):
-    with LossyFleet(tmp_path, coordinator=True) as hosts:
+    with LossyFleet(tmp_path, 30, coordinator=True) as hosts:
         coordinator = hosts.start("coordinator", "coordinator", "--out", "result.json")
         agents = hosts.agents()
         for command in coordinator, *agents.values():
@@ -23,8 +23,9 @@ def test_four_hosts_agree_on_a_plan(tmp_path, referee):
         assert all(abs(one - other).total_seconds() > 120 for one, other in combinations(starts, 2))
 
 
-def test_they_agree_again_after_a_minute_apart(long_partition, capsys):
-    plans, seconds = long_partition.result()
+@pytest.mark.parametrize("partition_loss", [0, 30])
+def test_they_agree_again_after_a_minute_apart(partitions, partition_loss, capsys):
+    plans, seconds = partitions[partition_loss].result()
     assert len(set(plans)) == 4  # before, one on each side, and after
     with capsys.disabled():
-        print(f"\nagreed again {seconds:.1f} s after the heal")
+        print(f"\nat {partition_loss}% loss, agreed again {seconds:.1f} s after the heal")
