@@ -87,6 +87,8 @@ def resolve(address: Address) -> list[Address]:
 def retransmit_eagerly(tcp: socket.socket) -> None:
     """Stop TCP from doubling its wait at each loss, as far as the kernel allows: on a radio, loss is not congestion."""
     if sys.platform == "linux":
+        with suppress(OSError):  # under BBR a lossy connection stays in slow start, where linear timeouts do not apply
+            tcp.setsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION, b"reno")
         for option, value in (_TCP_THIN_LINEAR_TIMEOUTS, 1), (_TCP_RTO_MAX_MS, 1_000), (_TCP_RTO_MIN_US, 50_000):
             with suppress(OSError):  # the last two need Linux 6.15
                 tcp.setsockopt(socket.IPPROTO_TCP, option, value)

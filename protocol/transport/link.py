@@ -21,7 +21,7 @@ TEND_EVERY = 0.5
 QUIET = 1.5  # seconds without a frame, or without progress in a handshake, before another call
 QUIET_ON_LOOPBACK = 10.0  # there the peer is only busy, and more calls would make it busier
 COMPLAIN_AFTER = 5.0
-MAX_CALLS = 3  # per numeric address
+MAX_CALLS = 4  # per numeric address
 MAX_LOOKUPS = 12  # at once: a resolver that was cut off takes ten seconds to give up
 
 
@@ -120,15 +120,17 @@ class Link:
             return
         for endpoint in self._endpoints:
             calls = [call for call in self._calls if call.endpoint == endpoint]
-            if not calls or (self._is_stuck(calls, now) and self._hub.grants_spare_call(endpoint, now)):
+            if not calls or (self._wants_another(calls, now) and self._hub.grants_spare_call(endpoint, now)):
                 if len(calls) == MAX_CALLS:
                     self._drop(calls[0])
                 self._calls.append(self._call(endpoint))
 
-    def _is_stuck(self, calls: list[Call], now: float) -> bool:
+    def _wants_another(self, calls: list[Call], now: float) -> bool:
         quiet = QUIET_ON_LOOPBACK if calls[0].endpoint.is_loopback else QUIET
-        latest = max(self.heard_at, *(call.since for call in calls))
-        return now > latest + quiet and all(call.state is not State.RINGING for call in calls)
+        stuck = [c for c in calls if c.state is not State.RINGING and now > max(self.heard_at, c.since) + quiet]
+        # Silence without a hang-up suggests a partition. Several calls then race, in case it heals with loss.
+        is_cut_off = any(call.state is State.OPEN for call in stuck)
+        return len(stuck) == len(calls) or (is_cut_off and len(calls) < MAX_CALLS)
 
     def _call(self, endpoint: Address) -> Call:
         client = self._hub.client(self._kind, self._holder)

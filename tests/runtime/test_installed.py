@@ -37,7 +37,8 @@ def wheel_of(source, folder):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_covey_plans_with_real_processes(fleet, source, tmp_path_factory, origin):
+def test_an_installed_covey_plans_with_real_processes(fleet, source, tmp_path_factory, monkeypatch, origin):
+    monkeypatch.setenv("CFLAGS", "-O0 -g0")  # optimising would take most of the test's time
     home = tmp_path_factory.mktemp("environment")
     run(sys.executable, "-m", "venv", "--without-pip", home)
     package = wheel_of(source, home / "wheels") if origin == "wheel" else f"git+{source.as_uri()}"
