@@ -48,7 +48,7 @@ class Epoch:
         self._stop_at = math.inf if settings.deadline is None else now + settings.deadline
         self._polish: tuple[Polisher, Exchange] | None = None
         self._plan: Plan = {}
-        self._slices, self._slice_at = 0, now
+        self._slices, self._slice_at, self._bid_at = 0, now, now
         self._auction_is_over = False
         self._rows: dict[int, Bids] = {}
         carries_work = terms.carried and any(route.visits for route in terms.carried.values())
@@ -125,6 +125,9 @@ class Epoch:
         return bool(heard)
 
     def _bid(self, bidder: Bidder, now: float) -> None:
+        if now < self._bid_at:
+            self.wake_at = self._bid_at
+            return
         patience = self._timing.round_trip
         # The polish will find the coalitions, so it is not worth waiting long for mates.
         hope_until = self._began_at + patience if self._settings.method == "polish" else self._terms.hurry_at
@@ -151,7 +154,7 @@ class Epoch:
         path = tuple(map(bidder.bundle.index, bidder.path))
         self._rows[self._me] = Bids(self._me, self._gossip.stamps.next(), self.id, j, y, tz, path)
         self._gossip.write(self._gossip.bids, self._rows[self._me], now)
-        self.steps += 1
+        self.steps, self._bid_at = self.steps + 1, now + self._timing.bid_gap * 0.99
 
     def _end_auction(self, now: float) -> None:
         if not self._auction_is_over:

@@ -11,6 +11,7 @@ BEAT = np.dtype("<u4")
 LEAP = 1_000  # past another process's heartbeat, so that its next beats cannot be taken for ours
 LARGEST_LEAP = 2**28
 MOST_TOLERANCE = 16.0
+LONGEST_STALL = 6.0  # seconds; a longer silence is an outage
 LOSS_MEMORY = 200  # messages
 LONGEST_GAP = 40  # a longer run of missing messages is an outage, not loss
 
@@ -55,6 +56,9 @@ class Membership:
         """Note a message, and say whether its link works both ways."""
         if (neighbour := self.neighbours.get(sender)) is None:
             neighbour = self.neighbours[sender] = Neighbour(now, serial)
+        late_by = now - neighbour.heard_at - self._timing.idle_beacon
+        if serial == neighbour.serial + 1 and self._timing.stall < late_by < LONGEST_STALL:
+            self._timing.stall = late_by
         neighbour.heard_at = now
         neighbour.count(serial)
         bit, is_mutual = 1 << sender, bool(hears >> self._me & 1)
@@ -98,9 +102,10 @@ class Membership:
             neighbour.heard_at += stall
 
     def expire(self, now: float) -> None:
-        # Halve the extra tolerance for every ten timeouts that pass.
+        # Halve the allowances for every ten timeouts that pass.
         calm = (now - self._checked_at) / (10 * self._timing.member_silence)
         self._tolerance, self._checked_at = 1 + (self._tolerance - 1) * 0.5**calm, now
+        self._timing.stall *= 0.5**calm
         heard_since = now - self._timing.link_silence * self._tolerance
         heard = {agent: link for agent, link in self.neighbours.items() if link.heard_at >= heard_since}
         self.hears = mask_of(heard)

@@ -1,4 +1,4 @@
-"""Every interval of the protocol, in seconds. They follow from the graph and the measured loss, and none affects safety."""
+"""The protocol's intervals, in seconds. They follow from the graph and the measured loss; none affects safety."""
 
 import math
 
@@ -14,9 +14,11 @@ class Timing:
         self.diameter = brief.diameter
         # Every neighbour reads every message, so the denser the graph, the less often each agent may speak.
         self.pace = max(0.01, degree / 400, degree**2 / 20_000)  # the least gap between two messages
+        self.bid_gap = size / 1000  # every row crosses the whole fleet, so a larger one writes them less often
         self.busy_beacon = max(8 * self.pace, size / 200)  # a beacon's size grows with the fleet
         self.idle_beacon = max(0.5, min(degree / 6, math.sqrt(degree)), size / 100, self.busy_beacon)
         self.loss = 0.0
+        self.stall = 0.0  # TCP turns lost packets into pauses, as a busy CPU does: the longest recent one
         self._latency = brief.network.delay + brief.network.jitter
 
     def measure(self, loss: float) -> None:
@@ -30,13 +32,13 @@ class Timing:
     @property
     def round_trip(self) -> float:
         """How long an answer from anywhere in the fleet takes."""
-        return (2 * self.diameter + 2) * self.hop
+        return (2 * self.diameter + 2) * self.hop + max(self.bid_gap - self.pace, 0.0)
 
     @property
     def link_silence(self) -> float:
         """How long a working link may carry nothing."""
         lost_in_a_row = math.log(FALSE_ALARM) / math.log(self.loss) if self.loss > FALSE_ALARM else 1.0
-        return self.idle_beacon * (3 + lost_in_a_row) + self._latency
+        return self.idle_beacon * (3 + lost_in_a_row) + self._latency + 2 * self.stall
 
     @property
     def member_silence(self) -> float:

@@ -125,3 +125,13 @@ def test_the_same_seed_gives_the_same_bytes():
 
     assert frames(1) == frames(1)
     assert frames(1)[1] != frames(2)[1]
+
+
+def test_a_link_that_stalls_without_losing_is_given_up_once_at_most():
+    simulation, told = Simulation(scenario(TRIO, ONE_EACH), fly=False), []
+    simulation.on_agent_line = lambda number, line: number == 0 and told.append(line.text)
+    for start in range(2, 42, 8):
+        simulation.at(start, partial(simulation.pause, 2))
+        simulation.at(start + 4, partial(simulation.resume, 2))
+    sound(simulation.run())
+    assert told.count("no longer hears of c") == 1
