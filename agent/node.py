@@ -168,7 +168,7 @@ class Node:
 
     def _report(self, now: float) -> bytes:
         mind = self.mind
-        status = mind and status_of(mind, self._traffic._replace(dropped=self.dropped), now)
+        status = status_of(mind, self._traffic._replace(dropped=self.dropped), now) if mind else None
         return self._uplink.report(status, now)
 
     def leave(self, now: float) -> Output:

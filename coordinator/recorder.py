@@ -153,7 +153,7 @@ class Recorder:
         trace, agents = self.traces[number], self.scenario.agents
         planned = trace.agreed.visits if trace.agreed and trace.is_up else ()
         visits = [
-            VisitRecord(**visit._asdict() | {"mates": [agents[mate].id for mate in visit.mates]})
+            VisitRecord.model_validate(visit._asdict() | {"mates": [agents[mate].id for mate in visit.mates]})
             for visit in (trace.visits if self.fly else planned)
         ]
         last = [trace.last_seen()] if trace.is_up and trace.last_seen() != trace.track[-1] else []

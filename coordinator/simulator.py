@@ -1,4 +1,4 @@
-"""The whole fleet in one process, in virtual time. It runs the shipped agents, and the same seed gives the same bytes."""
+"""The shipped agents, all in one process and in virtual time. The same seed gives the same bytes."""
 
 import heapq
 import math

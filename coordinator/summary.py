@@ -26,10 +26,9 @@ def timetable(result: Result) -> list[str]:
 def totals(result: Result) -> list[str]:
     found, stats = audit(result), result.stats
     known = len(result.scenario.tasks) + sum(event.kind == "task" for event in result.events)
-    lines = [
-        f"Utility {result.utility:.6g}: {found.tasks_done} of {counted(known, 'task')}, {found.coalitions} by coalitions"
-        + (f", {counted(found.wasted_images, 'image')} wasted." if found.wasted_images else ".")
-    ]
+    done = f"{found.tasks_done} of {counted(known, 'task')}, {found.coalitions} by coalitions"
+    wasted = f", {counted(found.wasted_images, 'image')} wasted" if found.wasted_images else ""
+    lines = [f"Utility {result.utility:.6g}: {done}{wasted}."]
     if result.duplicated:
         lines.append(f"Done more than once: {', '.join(result.duplicated)}.")
     traffic = f"{counted(stats.messages, 'message')}, {stats.bytes / 1000:,.0f} kB"

@@ -3,7 +3,7 @@
 import dataclasses
 import zlib
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgpack
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -26,18 +26,20 @@ class OtherVersion(BadFrame):
 
 
 @cache
-def _defaults(kind: type) -> dict[str, Any]:
+def _defaults(kind: Any) -> dict[str, Any]:
     return {field.name: field.default for field in dataclasses.fields(kind)}
 
 
 def _as_map(value: Any) -> dict[str, Any]:
     if isinstance(value, BaseModel):
         return value.model_dump(exclude_defaults=True)
-    return {name: held for name, default in _defaults(type(value)).items() if (held := getattr(value, name)) != default}
+    return {
+        name: held for name, default in _defaults(value.__class__).items() if (held := getattr(value, name)) != default
+    }
 
 
 @cache
-def _adapter(kind: type[T]) -> TypeAdapter[T]:
+def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
@@ -59,7 +61,7 @@ def decode(kind: type[T], data: bytes) -> T:
     if not data.startswith(_HEAD):
         raise OtherVersion(f"wire version {data[len(_MARK)]}, where this release speaks {WIRE_VERSION}")
     try:
-        return _adapter(kind).validate_python(msgpack.unpackb(body, use_list=False))
+        return cast(T, _adapter(cast(Any, kind)).validate_python(msgpack.unpackb(body, use_list=False)))
     except ValidationError as error:
         raise BadFrame(f"{error.error_count()} field(s) are missing or out of bounds") from None
     except (ValueError, TypeError, OverflowError, msgpack.UnpackException) as error:

@@ -1,4 +1,4 @@
-"""What passes between an agent and the coordinator. Both sides number what they send, and repeat it until it is acknowledged."""
+"""What passes between an agent and the coordinator. Each numbers what it sends, and repeats it until acknowledged."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple

@@ -25,7 +25,7 @@ class Quality(Spec):
 
 
 class Fault(Spec):
-    """A change to some links for a while. It keeps the network's other values; if it changes none, it cuts the links."""
+    """A change to some links for a while. It keeps the network's other values; if it changes none, it is a cut."""
 
     loss: Fraction | None = None
     burst: Burst | None = None

@@ -123,13 +123,16 @@ class Bidder:
         self._let_go(lost)
         return bool(lost)
 
+    def _cascade(self, first: int) -> dict[Held, Fate]:
+        return dict.fromkeys(self.bundle[first:], "cascade")
+
     def _let_go(self, lost: dict[Held, Fate]) -> None:
         """Later bids were priced with the lost ones in the route, so they go too, unless there is no bidding again."""
         for held in lost:
             self._releases[held.combination] += 1
             self._waiting_since.pop(held.combination, None)
         if lost and self._is_open:
-            lost = dict.fromkeys(self.bundle[min(map(self.bundle.index, lost)) :], "cascade") | lost
+            lost = self._cascade(min(map(self.bundle.index, lost))) | lost
         self.fates |= {held.claim.subtask.task: (held.claim, fate) for held, fate in lost.items()}
         self.bundle = [held for held in self.bundle if held not in lost]
         self.path = [held for held in self.path if held not in lost]
@@ -154,7 +157,7 @@ class Bidder:
                 self._reprices[held.claim.subtask.task] += 1
             is_too_dear = route_cost(self._problem, self._me, visits) > self._member.resources + SLACK / 2
             if bid <= 0 or is_too_dear or self._reprices[held.claim.subtask.task] > REPRICES_PER_TASK:
-                self._let_go(dict.fromkeys(self.bundle[count:], "cascade") | {held: "cost"})
+                self._let_go(self._cascade(count) | {held: "cost"})
                 break
             self.fates[held.claim.subtask.task] = held.claim, "won"
         return True
@@ -167,7 +170,7 @@ class Bidder:
         self._post()
 
     def _best_quote(self) -> Quote | None:
-        """The bundle phase (Algorithm 1): price tasks exactly, in the order of their bounds, until none can do better."""
+        """The bundle phase (Algorithm 1): price tasks in the order of their bounds, until none can do better."""
         if self._survey is None:
             route = [held.visit for held in self.path]
             gaps = gaps_in(self._problem, self._member, route)

@@ -45,7 +45,8 @@ class Exchange:
 
     def _remember(self, agent: int, route: Route, unreached: int) -> _Known:
         known = self._known[agent]
-        entry = known[_name(route)] = known.pop(_name(route), None) or _Known(route, unreached)
+        entry = known.pop(_name(route), _Known(route, unreached))
+        known[_name(route)] = entry  # last, as the most recently used
         entry.owed &= unreached
         if len(known) > ROUTES_PER_AGENT:
             del known[next(iter(known))]

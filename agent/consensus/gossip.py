@@ -9,7 +9,7 @@ from covey.agent.consensus.membership import Membership
 from covey.agent.consensus.rows import EVERYONE, STAMP, R, Rows, Stamps
 from covey.agent.consensus.timing import Timing
 from covey.protocol.brief import Brief
-from covey.protocol.messages import Beacon, Bids, Body, Facts, Logbook, Message
+from covey.protocol.messages import Beacon, Bids, Body, Facts, Logbook, Message, Row
 
 REPAIRERS = 3  # of the neighbours that could resend a row, about this many do
 
@@ -62,7 +62,7 @@ class Gossip:
             self._compare(message.sender, message.beacon, hears, now)
         return is_news
 
-    def _reclaim(self, row: Facts | Bids | Logbook, now: float) -> None:
+    def _reclaim(self, row: Row, now: float) -> None:
         """A row under our id came back. If an earlier life wrote it, ours must win."""
         if isinstance(row, Logbook) and self.logbooks.rows[self._me] is row:
             self.inherited = row.body

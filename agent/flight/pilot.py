@@ -1,4 +1,4 @@
-"""Between the fleet and the executive: what is done is told, what is pointless is skipped, and what is new is planned."""
+"""Between the fleet and the executive: tell what is done, skip what is pointless, and ask for plans."""
 
 import math
 

@@ -15,7 +15,7 @@ from covey.coordinator.simulator import Simulation
 from covey.protocol.lines import Line
 from covey.scenarios.scenario import Scenario
 
-SHARE_OF_MISSIONS = 0.25
+SHARE_OF_MISSIONS = 0.125
 LONGEST_MISSION = 3_600.0  # virtual seconds
 
 

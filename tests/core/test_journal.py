@@ -29,7 +29,8 @@ def test_a_log_cut_anywhere_gives_the_result_so_far(log):
     whole, utilities = log.read_bytes(), []
     for end in range(whole.index(b"\n") + 1, len(whole) - 2, 997):
         log.write_bytes(whole[:end])
-        assert not (result := recover(log)).converged
+        result = recover(log)
+        assert not result.converged
         utilities.append(result.utility)
     assert utilities[0] == 0
     assert utilities[-1] > 400
