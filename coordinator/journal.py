@@ -1,5 +1,6 @@
 """The append-only log of a run: one JSON object a line. The result is a function of these entries alone."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -79,9 +80,8 @@ def read_journal(path: Path) -> Iterator[Entry]:
     except OSError as error:
         raise InputError(f"{path}: cannot read the log: {error.strerror}.") from None
     encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = [
-        (number, line) for number, line in enumerate(text.decode(encoding, "replace").split("\n"), 1) if line.strip()
-    ]
+    pieces = re.split(r"\r\n?|\n", text.decode(encoding, "replace"))
+    lines = [(number, line) for number, line in enumerate(pieces, 1) if line.strip()]
     if not lines:
         raise InputError(f"{path}: the log is empty.")
     size = 0
@@ -91,7 +91,7 @@ def read_journal(path: Path) -> Iterator[Entry]:
             entry = _adapter().validate_json(line)
         except ValidationError as error:
             first = error.errors()[0]
-            if number == lines[-1][0] and not is_first and first["type"] == "json_invalid":
+            if number == len(pieces) and not is_first and first["type"] == "json_invalid":
                 return
             cure = "It needs a newer covey" if "format" in first["loc"] else "Give a log that covey wrote, unchanged"
             raise InputError(f"{path}, line {number}: not a log entry ({first['msg']}). {cure}.") from None

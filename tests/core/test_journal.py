@@ -49,6 +49,7 @@ def test_an_earlier_log_is_kept(log):
         (lambda text: "", "empty"),
         (lambda text: text.replace('"format":1', '"format":2', 1), "line 1.*newer covey"),
         (lambda text: text.replace("\n", "\nnonsense\n", 1), "line 2"),
+        (lambda text: text.rstrip() + ",\n", "not a log entry"),
         (lambda text: text + text, "one header"),
         (lambda text: text.replace('"agent":1', '"agent":7'), "line .*no agent"),
     ],
