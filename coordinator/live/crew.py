@@ -15,7 +15,7 @@ from covey.protocol.lines import Line
 from covey.protocol.transport.addresses import Address
 from covey.protocol.transport.hub import Say
 
-START_LIMIT = 60.0  # seconds for one process to start, after which the others do not wait for it
+START_LIMIT = 180.0  # seconds for one process to start, after which the others do not wait for it
 ERROR_TAIL = 4_000  # bytes
 
 
@@ -27,11 +27,9 @@ async def _tail(stream: asyncio.StreamReader) -> str:
 
 
 async def _announced_port(stream: asyncio.StreamReader) -> int | None:
-    with suppress(TimeoutError):
-        async with asyncio.timeout(START_LIMIT):
-            async for line in stream:
-                if announced := re.search(rb"port (\d+)\s*$", line):
-                    return int(announced[1])
+    async for line in stream:
+        if announced := re.search(rb"port (\d+)\s*$", line):
+            return int(announced[1])
     return None
 
 
@@ -89,10 +87,14 @@ class Crew:
             process = self._processes[agent] = await self._spawn(agent)
             assert process.stdout and process.stderr
             errors = asyncio.create_task(_tail(process.stderr))
-            port = None if self._dismissed else await _announced_port(process.stdout)
-        if port is None and not process.stdout.at_eof():
-            _kill(process)
-        self._announce(agent, port)
+            port = asyncio.create_task(_announced_port(process.stdout))
+            if self._dismissed:
+                _kill(process)
+            await asyncio.wait([port], timeout=START_LIMIT)
+        if not port.done():
+            self._say(Line("warning", f"{self._brief.agents[agent].id} is slow to start, and will join late"))
+            self._announce(agent, None)
+        self._announce(agent, await port)
         status = await process.wait()
         del self._processes[agent]
         self._report(self._brief.agents[agent].id, status, await errors)

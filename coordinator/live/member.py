@@ -4,10 +4,12 @@ from pathlib import Path
 
 from covey.agent.flight.vehicle import Vehicle
 from covey.agent.node import Ending
+from covey.agent.polish import COMPILED
 from covey.agent.process.logs import LogFormat, LogLevel, open_log
 from covey.agent.process.loop import run_until_stopped
 from covey.agent.process.shell import Wiring, serve
 from covey.coordinator.live.places import agent_addresses, agent_index, coordinator_address, listening_address
+from covey.protocol.lines import Line
 from covey.protocol.transport.keys import COORDINATOR, Keyring, holder_of
 from covey.protocol.transport.mesh import Mesh
 from covey.scenarios.briefing import brief_of
@@ -42,4 +44,6 @@ def run_member(
 
     wiring = Wiring(listening_address(addresses[me], bind), introduce, uplink, keyring, insecure, health_file)
     say = open_log(agent_id, log_format, log_level)
+    if brief.settings.method == "polish" and not COMPILED:
+        say(Line("warning", "this covey was installed without a C compiler, so its search tries less"))
     return run_until_stopped(lambda stop: serve(brief, me, wiring, stop, say, vehicle))

@@ -8,6 +8,7 @@ import pytest
 from runtime.fleet import is_gone, living, survey, wait_for
 
 from covey.coordinator.audit import audit
+from covey.coordinator.live import crew
 from covey.coordinator.live.launcher import launch
 from covey.protocol.errors import InputError
 from covey.scenarios.load import load_scenario, scenario_from
@@ -94,6 +95,14 @@ def test_a_crashed_agents_error_is_shown_once(tmp_path, monkeypatch):
     assert not result.converged
     assert [line.text.strip() for line in lines].count("ImportError: this installation is broken") == 1
     assert sum("had the same error" in line.text for line in lines) == 1
+
+
+def test_an_agent_that_is_slow_to_start_still_joins(monkeypatch):
+    monkeypatch.setattr(crew, "START_LIMIT", 0.01)
+    lines = []
+    result = launch(scenario_from(survey(2, grace=120)), fly=False, on_line=lines.append)
+    assert (result.converged, [agent.alive for agent in result.agents]) == (True, [True, True])
+    assert any("a1 is slow to start" in line.text for line in lines)
 
 
 def test_a_python_that_cannot_be_started_is_named(monkeypatch):
