@@ -14,11 +14,7 @@ def command(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The compose file to write.")] = Path("docker-compose.yml"),
     tasks: options.Tasks = None,
     method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
-    time_scale: options.TimeScale = None,
-    grace: options.Grace = None,
-    timeout: options.Timeout = None,
     topology: options.Topology = None,
     loss: options.Loss = None,
 ) -> None:
@@ -30,11 +26,8 @@ def command(
     from covey.scenarios.examples import bundled
     from covey.scenarios.load import load_scenario, warnings_about
 
-    scenario = options.with_overrides(
-        load_scenario(source, tasks),
-        **{"method": method and method.value, "effort": effort, "seed": seed, "time_scale": time_scale},
-        **{"grace": grace, "timeout": timeout, "topology": topology, "loss": loss},
-    )
+    changes = {"method": method and method.value, "seed": seed, "topology": topology, "loss": loss}
+    scenario = options.with_overrides(load_scenario(source, tasks), **changes)
     brief_of(scenario, fly=True)  # refuses now what every container would refuse later
     check_writable(out, Path(source), tasks)
     if out.exists() and not is_ours(out):
