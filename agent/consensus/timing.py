@@ -15,7 +15,7 @@ class Timing:
         # Every neighbour reads every message, so the denser the graph, the less often each agent may speak.
         self.pace = max(0.01, degree / 400, degree**2 / 20_000)  # the least gap between two messages
         self.bid_gap = size / 1000  # every row crosses the whole fleet, so a larger one writes them less often
-        self.busy_beacon = max(8 * self.pace, size / 200)  # a beacon's size grows with the fleet
+        self.busy_beacon = max(8 * self.pace, degree**2 / 1000, size / 200)  # a beacon's size grows with the fleet
         self.idle_beacon = max(0.5, min(degree / 6, math.sqrt(degree)), size / 100, self.busy_beacon)
         self.loss = 0.0
         self.stall = 0.0  # TCP turns lost packets into pauses, as a busy CPU does: the longest recent one
