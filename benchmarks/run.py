@@ -100,21 +100,28 @@ def memory(_seeds, _cases):
     return rows
 
 
-def quality(_seeds, cases):
+def quality(_seeds, cases, **network):
     """Utility over the values in CASES/reference.json, which maps "family/name" to {"value": ...}."""
     references = json.loads((cases / "reference.json").read_text())
     for family in dict.fromkeys(key.split("/")[0] for key in references):
-        row, keys = {"family": family}, [key for key in references if key.startswith(f"{family}/")]
-        for label, network in (("", {}), ("line, 30% loss: ", {"topology": "line", "loss": 0.3})):
-            runs = [measure(covey.load(cases / f"{key}.json", **network)) for key in keys]
-            ratios = [run["utility"] / references[key]["value"] for key, run in zip(keys, runs, strict=True)]
-            row |= {f"{label}mean": f"{statistics.fmean(ratios):.3f}", f"{label}worst": f"{min(ratios):.3f}"}
-            row[f"{label}CPU s/agent"] = f"{statistics.fmean(run['CPU s/agent'] for run in runs):.2f}"
-        yield row
+        keys = [key for key in references if key.startswith(f"{family}/")]
+        runs = [measure(covey.load(cases / f"{key}.json", **network)) for key in keys]
+        ratios = [run["utility"] / references[key]["value"] for key, run in zip(keys, runs, strict=True)]
+        cpu = statistics.fmean(run["CPU s/agent"] for run in runs)
+        yield {
+            "family": family,
+            "mean": f"{statistics.fmean(ratios):.3f}",
+            "worst": f"{min(ratios):.3f}",
+            "CPU s/agent": cpu,
+        }
+
+
+def lossy_quality(seeds, cases):
+    return quality(seeds, cases, topology="line", loss=0.3)
 
 
 USUAL = (agents, tasks, diameter, loss, processes)
-SECTIONS = {section.__name__: section for section in (*USUAL, missions, hundred, large, memory, quality)}
+SECTIONS = {section.__name__: section for section in (*USUAL, missions, hundred, large, memory, quality, lossy_quality)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -122,7 +129,7 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=3, help="scenarios per row")
     parser.add_argument("--cases", type=Path, help="for quality: a folder of scenarios with a reference.json")
     options = parser.parse_args()
-    if set(options.sections) - SECTIONS.keys() or ("quality" in options.sections and not options.cases):
+    if set(options.sections) - SECTIONS.keys() or ("quality" in "".join(options.sections) and not options.cases):
         parser.error(f"the sections are {', '.join(SECTIONS)}; quality needs --cases")
     for section in [SECTIONS[name] for name in options.sections] or USUAL:
         print(f"\n## {section.__name__}")
