@@ -18,6 +18,7 @@ def command(
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Folder for the results. Default: NAME-results.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="A short form, with few replicates.")] = False,
+    replicates: Annotated[int | None, typer.Option(min=1, max=1000, help="Runs of each combination.")] = None,
     method: Annotated[str | None, typer.Option(help="Only this method: ccbba, polish or optimum.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Local processes. Default: one for each core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -42,6 +43,7 @@ def command(
     design = validated(Study, path)
     design = design.shortened() if quick else design
     design = design.with_method(method) if method else design
+    design = design.model_copy(update={"replicates": replicates}) if replicates else design
     folder = out or Path(f"{path.stem}-results")
     runner = partial(on_cluster, address=scheduler) if scheduler else partial(locally, count=workers or cores())
     try:

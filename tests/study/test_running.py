@@ -75,7 +75,9 @@ def running(arguments, **options):
 @contextmanager
 def under_way(folder):
     """A long study with one worker, of which some runs are done. Gives the command's process and the worker's."""
-    with running(command(folder, "--workers", "1", replicates=200), stderr=subprocess.PIPE, text=True) as process:
+    with running(
+        command(folder, "--workers", "1", "--replicates", "200"), stderr=subprocess.PIPE, text=True
+    ) as process:
         wait_until(lambda: len(journal(folder)) >= 3)
         (worker,) = (child for child in psutil.Process(process.pid).children() if "spawn_main" in str(child.cmdline()))
         yield process, worker

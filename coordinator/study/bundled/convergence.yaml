@@ -1,4 +1,4 @@
-# Gallud and Selva (2018), Figure 12, which has 100 scenarios. Here each method has 27 cells of 4.
+# Gallud and Selva (2018), Figure 12, which has 100 scenarios. Here each method has 108 runs, on 36 scenarios.
 format: 1
 title: The work of agreeing on one plan
 generate:
@@ -15,10 +15,10 @@ generate:
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2}
 fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
-  total_tasks: [10, 20, 40]
+  total_tasks: [6, 12, 24]
   total_agents: [3, 6, 9]
   w_solo: [1, 4, 10]
   method: [ccbba, polish]
 replicates: 4
 measures: [steps, messages, agreement_s, utility_share]
-quick: {replicates: 1, factors: {total_tasks: [10, 20], total_agents: [3, 6], w_solo: [1, 10]}}
+quick: {replicates: 1, factors: {total_tasks: [6, 12], total_agents: [3, 6], w_solo: [1, 10]}}
