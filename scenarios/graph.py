@@ -42,7 +42,7 @@ def _random_edges(size: int, wanted: int, rng: random.Random) -> list[Edge]:
     place = {agent: index for index, agent in enumerate(path)} | {agent: rng.randint(0, wanted) for agent in others}
     edges = list(pairwise(path))
     for agent in others:
-        edges += [(agent, path[step]) for step in (place[agent] - 1, place[agent] + 1) if 0 <= step <= wanted]
+        edges += [(agent, path[step]) for step in range(place[agent] - 1, place[agent] + 2) if 0 <= step <= wanted]
         near = [other for other in order if abs(place[other] - place[agent]) <= 1]
         edges.append((agent, rng.choice(near)))
     return edges
