@@ -52,7 +52,8 @@ def diameter(seeds, _cases):
 def loss(seeds, _cases):
     for method in ("polish", "ccbba"):
         for chance in (0, 0.3, 0.5, 0.9) if method == "polish" else (0, 0.5):
-            scenarios = (mixed(9, 30, seed, topology="line", loss=chance, method=method) for seed in seeds)
+            few = seeds[:1] if chance > 0.5 else seeds  # a run at 90% takes minutes
+            scenarios = (mixed(9, 30, seed, topology="line", loss=chance, method=method) for seed in few)
             yield {"method": method, "loss": chance, **averaged(scenarios)}
 
 

@@ -62,8 +62,11 @@ def test_a_fault_holds_for_its_links_and_its_time(fault, lost):
     assert loss_in(arrivals(400, faults=[{"start": 1, "end": 3, **fault}])) == lost
 
 
-def test_nine_agents_on_a_line_agree_at_90_percent_loss():
-    assert sound(covey.plan("survey", engine="sim", topology="line", loss=0.9, effort=0.05, deadline=20)).utility > 0
+@pytest.mark.parametrize("size", [3, pytest.param(9, marks=pytest.mark.slow)])
+def test_agents_on_a_line_agree_at_90_percent_loss(size):
+    agents = [agent(f"a{n}", (n, 0), travel_cost=1) for n in range(size)]
+    result = plan(agents, [task("wanted by all", (0, 1))], topology="line", loss=0.9, grace=100)
+    assert (routes(result)["a0"], result.utility) == (["wanted by all"], 99)
 
 
 def test_a_one_way_link_is_no_link():
