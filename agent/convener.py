@@ -86,15 +86,15 @@ class Convener:
             is_shared = any(
                 row.call == ours.number and unpack(row.members) == membership.members for row in self._answers
             )
-            return self._join(now) if is_shared and not sealed_id else self._call(now)
+            return self._join(now) if is_shared and not sealed_id else self.new_call(now)
         if sealed_id and sealed_id != self._epoch_id:
-            return self._call(now)
+            return self.new_call(now)
         if is_agreed:
-            return self._call(now) if self._has_passed(self.wanted_since + GATHER, now) else None
+            return self.new_call(now) if self._has_passed(self.wanted_since + GATHER, now) else None
         # Having voted, we may only have missed the word that it was agreed.
         if self._has_passed(self._clock.when(ours.moment) + (self.lookahead / 2 if sealed_id else 0.0), now):
             self._stretch = min(2 * self._stretch, LONGEST_LOOKAHEAD)
-            return self._call(now)
+            return self.new_call(now)
         return None
 
     def _has_passed(self, time: float, now: float) -> bool:
@@ -120,9 +120,9 @@ class Convener:
         return now < self._clock.when(call.moment)
 
     def _join(self, now: float) -> Call:
-        return self._top if self._is_ahead(self._top, now) else self._call(now)
+        return self._top if self._is_ahead(self._top, now) else self.new_call(now)
 
-    def _call(self, now: float) -> Call:
+    def new_call(self, now: float) -> Call:
         time, moment = self._clock.read(now), 0.0
         if time is not None:
             # Agents that call at about the same time name the same moment, if moments lie on a common grid.

@@ -18,6 +18,7 @@ from covey.protocol.plan import Plan, Problem, Visit, plan_value
 
 SLICE = 0.01  # seconds of search at a time
 FEWEST_SLICES = 4  # enough to pick up the tasks that plainly pay
+MOST_REFUSALS = 5
 REPLAN_EFFORT = 0.25
 REAL_GAIN = 0.01  # of the smallest score: a replan changes nothing for less
 
@@ -50,6 +51,7 @@ class Epoch:
         self._plan: Plan = {}
         self._slices, self._slice_at, self._bid_at = 0, now, now
         self._auction_is_over = False
+        self._refused = 0  # plans
         self._rows: dict[int, Bids] = {}
         carries_work = terms.carried and any(route.visits for route in terms.carried.values())
         if terms.carried and carries_work and settings.method == "polish":
@@ -77,6 +79,11 @@ class Epoch:
     def is_sealed(self) -> bool:
         """We have voted for a plan, so others may already know it to be agreed."""
         return self._polish is not None and self._polish[0].settled
+
+    @property
+    def is_spoilt(self) -> bool:
+        """Plans that keep failing our check mean that somebody holds false facts, which only new ones can cure."""
+        return self._refused >= MOST_REFUSALS and not self.is_agreed
 
     @property
     def owes(self) -> bool:
@@ -201,6 +208,7 @@ class Epoch:
         while other := exchange.take_plan():
             if not polisher.offer(other):
                 self._gossip.dropped += 1
+                self._refused += 1
             exchange.hold(polisher.plan)
         if not polisher.settled:
             self._search(polisher, now, may_vote)

@@ -129,6 +129,8 @@ class Mind:
 
     def _plan(self, now: float) -> None:
         self._adopt(now)
+        if self.epoch and self.epoch.is_spoilt:
+            self._answer(self.convener.new_call(now), now)
         if call := self.convener.next_call(now, self._sealed_id, self.is_agreed):
             self._answer(call, now)
         epoch_id = self.convener.epoch_id()
