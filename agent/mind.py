@@ -140,9 +140,7 @@ class Mind:
             self._open(epoch_id, self._call, now)
         if self._call and self.epoch and not self.is_agreed:
             self.epoch.step(now, may_vote=now < self.clock.when(self._call.moment))
-            if self.epoch.is_sealed and not self._sealed_id:
-                self._sealed_id = self.epoch.id
-                self.pilot.executive.seal()
+            self._sealed_id = self.epoch.id if self.epoch.is_sealed else 0
             self._adopt(now)
 
     def _leave_epoch(self) -> None:

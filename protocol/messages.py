@@ -23,7 +23,7 @@ class Share(NamedTuple):
     """One member has taken its images. The task is done once its whole team has."""
 
     task: TaskKey
-    attempt: Count  # the epoch that planned it
+    attempt: Count  # names the meeting
     agent: AgentIndex
     images: Few
     team_size: Few

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from covey.protocol.digest import digest
 from covey.protocol.model import Task
 from covey.protocol.plan import Member, Plan, Problem, Visit, teams_of, visit_score
 from covey.protocol.travel import Point, distance, toward
@@ -26,7 +27,7 @@ class Imaging(Waypoint):
     task: Task
     latest: float  # any later, and the window has closed or the mates' images no longer belong with ours
     binding_from: float  # a plan for this moment or a later one must leave the visit as it is
-    attempt: int
+    attempt: int  # names the meeting, alike in every plan that keeps it
 
 
 def _binding_times(plan: Plan) -> dict[int, float]:
@@ -40,7 +41,7 @@ def _binding_times(plan: Plan) -> dict[int, float]:
     return binding
 
 
-def stops_of(problem: Problem, plan: Plan, me: int, attempt: int) -> list[Imaging]:
+def stops_of(problem: Problem, plan: Plan, me: int) -> list[Imaging]:
     binding = _binding_times(plan) if any(visit.mates for visit in plan[me].visits) else {}
     stops = []
     for visit in plan[me].visits:
@@ -53,7 +54,7 @@ def stops_of(problem: Problem, plan: Plan, me: int, attempt: int) -> list[Imagin
             task=task,
             latest=min(task.t_end, min(visit.start, *theirs) + task.t_corr) if theirs else task.t_end,
             binding_from=binding[visit.task] if visit.mates else math.inf,
-            attempt=attempt,
+            attempt=digest((sorted((me, *visit.mates)), sorted(map(float, (visit.start, *theirs))))),
         )
         stops.append(stop)
     return stops

@@ -51,8 +51,9 @@ class Executive:
         self._phase, self._time = Phase.REST, body.busy_until
         self._agenda: list[Waypoint] = []
         self._stop: Waypoint = Waypoint(position, 0.0)  # the one that the phase is about
-        self._shelved: list[Imaging] = []
-        self._is_holding = True  # until a plan is agreed
+        self._busy: tuple[int, ...] = ()  # the tasks that the last promise keeps for us
+        self._begun: set[int] = set()  # since that promise
+        self._is_holding = True  # until its first plan
         self._is_wanted: Callable[[Imaging], bool] = lambda _: True
         self._is_behind = False
         self._flown = self._flown_for = 0.0
@@ -90,6 +91,7 @@ class Executive:
         if not isinstance(stop, Imaging):
             return Phase.REST
         visit = stop.visit
+        self._begun.add(visit.task)
         self._vehicle.take_image(stop.task, visit.sensors, time)
         self.records.append(
             Imaged("imaged", visit.task, Call(stop.task.id, visit.sensors, time, visit.position, visit.mates))
@@ -224,20 +226,17 @@ class Executive:
         progress, made = at_moment(self._now, visits, moment, self._is_holding)
         self._revise([*visits[:made], Waypoint(progress.state.position, moment), *visits[made:]])
         under_way = [self._stop] if self._phase is Phase.PERFORM and isinstance(self._stop, Imaging) else []
-        busy = tuple(stop.visit.task for stop in (*under_way, *visits[:made]))
-        return Promise(progress, busy, tuple(stop.visit for stop in (*visits[made:], *self._shelved)))
-
-    def seal(self) -> None:
-        """Others may now agree on a plan without our knowing, so do nothing beyond the promise."""
-        promised = next((n for n, stop in enumerate(self._agenda, 1) if not isinstance(stop, Imaging)), 0)
-        self._shelved += [stop for stop in self._agenda[promised:] if isinstance(stop, Imaging)]
-        self._is_holding = True
-        self._revise(self._agenda[:promised])
+        self._busy, self._begun = tuple(stop.visit.task for stop in (*under_way, *visits[:made])), set()
+        return Promise(progress, self._busy, tuple(stop.visit for stop in visits[made:]))
 
     def adopt(self, stops: Sequence[Imaging]) -> None:
-        """Fly an agreed plan. The promised place is skipped: the direct way is never longer."""
-        self._shelved, self._is_holding = [], False
-        self._revise([*self.visits, *stops])
+        """Fly an agreed plan, after the visits that it left standing. The direct way beats the promised place.
+
+        If the word came late, the last plan has been flown past the moment, and may have begun some of these stops.
+        """
+        self._is_holding = False
+        standing = [stop for stop in self.visits if stop.visit.task in self._busy]
+        self._revise([*standing, *(stop for stop in stops if stop.visit.task not in self._begun)])
 
     def reconsider(self, is_wanted: Callable[[Imaging], bool]) -> None:
         self._is_wanted = is_wanted

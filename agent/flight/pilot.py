@@ -71,7 +71,7 @@ class Pilot:
 
     def adopt(self, epoch: Epoch) -> None:
         problem, plan = epoch.problem, epoch.plan
-        self.executive.adopt(stops_of(problem, plan, self._me, epoch.id))
+        self.executive.adopt(stops_of(problem, plan, self._me))
         visits = [visit for route in plan.values() for visit in route.visits]
         ends = [visit.start + problem.tasks[visit.task].duration for visit in visits]
         self.fleet_done_at = max(*ends, *(member.free_at for member in problem.members.values()), 0.0)

@@ -212,3 +212,19 @@ def test_requests_may_repeat_and_a_bad_one_is_refused_alone():
     assert not tickets[0].arrived
     assert times_done(sound(simulation.run())) == {"new": 1, "next": 1}
     assert all(ticket.arrived for ticket in tickets)
+
+
+def test_a_death_in_mid_vote_does_not_stop_the_others():
+    tasks = [task(f"t{n}", (3 * n, 0)) for n in range(1, 9)]
+    agents = [agent("worker", (0, 0), travel_cost=0.1), agent("doomed", (0, 0), "VIS")]
+    simulation = Simulation(scenario(agents, tasks, [event(2, "task", task=task("radar", (0, 0), "SAR"))]), fly=True)
+
+    def kill_once_the_worker_has_voted(number, node):
+        mind = node.mind
+        if number == 0 and mind and mind.agreed and mind.epoch and mind.epoch.is_sealed and not mind.is_agreed:
+            simulation.kill(1)
+
+    simulation.on_step = kill_once_the_worker_has_voted
+    result = sound(simulation.run())
+    assert not result.agents[1].alive
+    assert [visit.start for visit in result.agents[0].visits] == pytest.approx([3 * n for n in range(1, 9)])
