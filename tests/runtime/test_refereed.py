@@ -36,7 +36,7 @@ def test_every_mission_is_accepted(fleet):
     assert sorted(expected) == sorted(MISSIONS)
     runs = {
         name: fleet.covey("run", CASES / f"missions/{name}.json", "--out", f"{name}.json").says("agree on plan")
-        for name in ("split-and-heal", "everything", "burst", "sensor-fails", "spare-takes-over")
+        for name in ("split-and-heal", "burst", "sensor-fails", "spare-takes-over", "everything")
     }
     for name, run in runs.items():
         run.ends(limit=300)
