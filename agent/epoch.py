@@ -108,7 +108,8 @@ class Epoch:
     def _exchange(self, exchange: Exchange, message: Message, differs: bool, unreached: int) -> bool:
         if message.offer:
             exchange.receive(message.sender, message.offer, unreached)
-        exchange.is_asked |= differs and message.beacon is not None
+        if differs and message.beacon:
+            exchange.offer_again(self._timing.tries)
         wanted = [unpack(agents) for neighbour, agents in message.wants if neighbour == self._me]
         for agents in wanted:
             exchange.resend(message.sender, agents)

@@ -52,7 +52,7 @@ def diameter(seeds, _cases):
 def loss(seeds, _cases):
     for method in ("polish", "ccbba"):
         for chance in (0, 0.3, 0.5, 0.9) if method == "polish" else (0, 0.5):
-            few = seeds[:1] if chance > 0.5 else seeds  # a run at 90% takes minutes
+            few = seeds[:1] if chance > 0.5 else seeds  # a run at 90% takes about a minute
             scenarios = (mixed(9, 30, seed, topology="line", loss=chance, method=method) for seed in few)
             yield {"method": method, "loss": chance, **averaged(scenarios)}
 
@@ -75,7 +75,7 @@ def hundred(_seeds, _cases):
 
 
 def large(_seeds, _cases):
-    yield {"agents": 300, "tasks": 1000, **averaged([on_four_links(mixed(300, 1000))])}
+    yield {"agents": 300, "tasks": 1000, **averaged([mixed(300, 1000)])}
 
 
 def memory(_seeds, _cases):

@@ -27,7 +27,8 @@ def _name(route: Route) -> int:
 class Exchange:
     def __init__(self, plan: Plan) -> None:
         """Every member starts from `plan`, so none of its routes is owed."""
-        self.is_asked = False  # a neighbour needs our offer, even if no route of it is new
+        self._offers_due = 0  # to a neighbour with another plan, even if no route of ours is new
+        self._spells_out = False
         self._plan = plan
         self._members = list(plan)
         self._held = {agent: _Known(route, 0) for agent, route in plan.items()}
@@ -74,6 +75,10 @@ class Exchange:
                 self._wants[sender] = mask_of(missing)
         return None
 
+    def offer_again(self, times: int) -> None:
+        """Where an offer must be repeated to arrive, so would a request for its routes: spell them all out."""
+        self._offers_due, self._spells_out = times, times > 1
+
     def resend(self, neighbour: int, agents: int) -> None:
         for agent in agents_in(agents):
             if agent in self._held:
@@ -88,10 +93,11 @@ class Exchange:
         return tuple((neighbour, pack(agents)) for neighbour, agents in wants.items())
 
     def take_offer(self) -> Offer | None:
-        routes = tuple((agent, held.route) for agent, held in self._held.items() if held.owed)
-        if not routes and not self.is_asked:
+        routes = tuple((agent, held.route) for agent, held in self._held.items() if held.owed or self._spells_out)
+        if not routes and not self._offers_due:
             return None
         for agent, _ in routes:
             self._held[agent].owed = 0
-        self.is_asked = False
+        self._offers_due = max(self._offers_due - 1, 0)
+        self._spells_out &= self._offers_due > 0
         return Offer(plan_value(self._plan), self._names.tobytes(), routes)

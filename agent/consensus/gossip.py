@@ -77,7 +77,7 @@ class Gossip:
         self.membership.merge(beacon.beats, now)
         for table, theirs, stamps in zip(self._tables, beacon.digests, beacon.s, strict=True):
             if theirs != table.digest:
-                table.differs = True
+                table.listings = self.timing.tries
                 self.stay_busy(now)
                 if stamps:
                     older_than = now - 2 * self.timing.pace

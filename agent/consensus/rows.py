@@ -55,7 +55,7 @@ class Rows(Generic[R]):
         self.rows: dict[int, R] = {}
         self.stamps = [0] * size
         self.digest = 0
-        self.differs = False  # a neighbour's digest did, so the next beacon lists the stamps
+        self.listings = 0  # how many more beacons list the stamps, since a neighbour's digest differed
         self.owed: dict[int, int] = {}  # rows to send, and the neighbours that may lack each
         self._changed: set[int] = set()
         self._changed_at = [0.0] * size
@@ -87,8 +87,10 @@ class Rows(Generic[R]):
                 self.owed[agent] = self.owed.get(agent, 0) | 1 << neighbour
 
     def take_stamps(self) -> bytes:
-        differs, self.differs = self.differs, False
-        return np.array(self.stamps, STAMP).tobytes() if differs else b""
+        if not self.listings:
+            return b""
+        self.listings -= 1
+        return np.array(self.stamps, STAMP).tobytes()
 
     def take_owed(self) -> tuple[R, ...]:
         agents = list(islice(self.owed, ROWS_PER_MESSAGE))

@@ -5,6 +5,7 @@ import math
 from covey.protocol.brief import Brief
 
 FALSE_ALARM = 1e-3  # the accepted chance that loss alone makes an agent look dead
+HEAVY_LOSS = 0.7
 WORST_LOSS = 0.95
 
 
@@ -23,6 +24,11 @@ class Timing:
 
     def measure(self, loss: float) -> None:
         self.loss = min(loss, WORST_LOSS)
+
+    @property
+    def tries(self) -> int:
+        """In how many beacons to answer a neighbour that is out of step. Under heavy loss, one would seldom arrive."""
+        return round(1 / (1 - self.loss)) if self.loss > HEAVY_LOSS else 1
 
     @property
     def hop(self) -> float:
