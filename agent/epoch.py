@@ -141,7 +141,9 @@ class Epoch:
         hope_until = self._began_at + patience if self._settings.method == "polish" else self._terms.hurry_at
         if now >= hope_until:
             bidder.stop_hoping()
-        if now >= self._stop_at and self._me in self._rows:
+        # Nor may a replan's auction run its course: tasks can arrive faster than it would settle them.
+        is_start_enough = self._settings.method == "polish" and self._settings.effort and self._terms.carried
+        if (now >= self._stop_at or (is_start_enough and now >= hope_until)) and self._me in self._rows:
             bidder.close()
         heard = self._hear_rows(bidder, self._gossip.bids.take_changed())
         acted = bidder.step(now, patience)

@@ -228,3 +228,10 @@ def test_a_death_in_mid_vote_does_not_stop_the_others():
     result = sound(simulation.run())
     assert not result.agents[1].alive
     assert [visit.start for visit in result.agents[0].visits] == pytest.approx([3 * n for n in range(1, 9)])
+
+
+def test_a_replans_auction_is_cut_short_so_that_a_flood_of_tasks_cannot_outrun_it():
+    flood = [event(1, "task", task=new) for new in scattered(80)]
+    result = fly([agent(f"a{n}", (0, 0), speed=20, travel_cost=0.1) for n in range(3)], [], flood)
+    assert len(times_done(result)) == 80
+    assert result.stats.steps < 20
