@@ -11,7 +11,7 @@ from covey.agent.consensus.tally import Tally
 from covey.agent.framing import salvage
 from covey.agent.polish import Polisher
 from covey.protocol.brief import Settings
-from covey.protocol.digest import digest, plan_digest
+from covey.protocol.digest import digest, forget_routes, plan_digest
 from covey.protocol.masks import mask_of, pack, unpack
 from covey.protocol.messages import Bids, Message, Offer, Stage, Vote
 from covey.protocol.plan import Plan, Problem, Visit, plan_value
@@ -37,6 +37,7 @@ class Epoch:
     def __init__(
         self, terms: Terms, me: int, settings: Settings, gossip: Gossip, rng: random.Random, now: float
     ) -> None:
+        forget_routes()  # of earlier epochs, or a long mission would pile them up
         self.id, self.problem = terms.id, terms.problem
         self.tally = Tally(mask_of(self.problem.members), me)
         self.bidder: Bidder | None = None

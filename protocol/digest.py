@@ -16,11 +16,16 @@ def digest(value: object) -> int:
     return int.from_bytes(blake2b(msgpack.packb(value), digest_size=8).digest()) >> 1
 
 
+def forget_routes() -> None:
+    """Let go of the routes whose digests are remembered."""
+    _route_digests.clear()
+
+
 def route_digest(route: Route) -> int:
     known = _route_digests.get(id(route))
     if known is None:
         if len(_route_digests) >= _REMEMBERED_ROUTES:
-            _route_digests.clear()
+            forget_routes()
         # The wire turns 4 into 4.0, so the name must not tell them apart.
         visits = [
             (task, sensors, float(start), position and tuple(map(float, position)), mates, images)

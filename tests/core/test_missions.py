@@ -9,6 +9,7 @@ from core.fleets import ROOT, agent, event, fly, routes, scenario, sound, task
 import covey
 from covey.coordinator.audit import audit
 from covey.coordinator.simulator import Simulation
+from covey.protocol import digest
 from covey.protocol.events import Cancel, NewTask, SensorFailure
 
 BOTH_METHODS = pytest.mark.parametrize("method", ["ccbba", "polish"])
@@ -235,3 +236,10 @@ def test_a_replans_auction_is_cut_short_so_that_a_flood_of_tasks_cannot_outrun_i
     result = fly([agent(f"a{n}", (0, 0), speed=20, travel_cost=0.1) for n in range(3)], [], flood)
     assert len(times_done(result)) == 80
     assert result.stats.steps < 20
+
+
+def test_a_long_mission_keeps_no_route_of_its_early_plans():
+    arrivals = [event(20 * n, "task", task=task(f"t{n}", (n, 0))) for n in range(4)]
+    fly(crew(2), [], arrivals)
+    remembered = {visit.task for route, _ in digest._route_digests.values() for visit in route.visits}
+    assert remembered == {3}
