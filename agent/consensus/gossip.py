@@ -6,7 +6,7 @@ from typing import Any
 
 from covey.agent.consensus.ledger import Ledger
 from covey.agent.consensus.membership import Membership
-from covey.agent.consensus.rows import EVERYONE, STAMP, R, Rows, Stamps
+from covey.agent.consensus.rows import EVERYONE, R, Rows, Stamps
 from covey.agent.consensus.timing import Timing
 from covey.protocol.brief import Brief
 from covey.protocol.messages import Beacon, Bids, Body, Facts, Logbook, Message, Row
@@ -41,7 +41,7 @@ class Gossip:
             if rows and not all(map(table.is_plausible, rows)):
                 return False
         if beacon := message.beacon:
-            whole = all(len(stamps) in (0, len(self.facts.stamps) * STAMP.itemsize) for stamps in beacon.s)
+            whole = all(self.facts.are_plausible(stamps) for stamps in beacon.s if stamps)
             if not whole or not self.membership.is_plausible(beacon.beats):
                 return False
         return message.news is None or self.ledger.is_plausible(message.news)

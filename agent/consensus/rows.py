@@ -63,6 +63,9 @@ class Rows(Generic[R]):
     def is_plausible(self, row: R) -> bool:
         return row.z < len(self.stamps) and row.s - self.stamps[row.z] <= _LARGEST_LEAP
 
+    def are_plausible(self, stamps: bytes) -> bool:
+        return len(stamps) == len(self.stamps) * STAMP.itemsize and bool(np.frombuffer(stamps, STAMP).min() >= 0)
+
     def merge(self, row: R, unreached: int, now: float) -> bool:
         """Keep the row if it is newer. `unreached` are our neighbours that did not hear this copy."""
         agent, held = row.z, self.stamps[row.z]

@@ -74,6 +74,7 @@ def test_the_decoder_raises_nothing_but_bad_frame():
         {"bids": [{"z": 1, "s": 1, "epoch": 1, "y": [1.0]}]},
         {"beacon": {"beats": b"\xff" * 8, "digests": [0, 0, 0], "ledger": 0}},
         {"beacon": {"beats": b"\x01", "digests": [0, 0, 0], "ledger": 0}},
+        {"beacon": {"beats": bytes(8), "digests": [1, 1, 1], "ledger": 0, "s": [b"\xff" * 16] * 3}},
         {"news": {"closed": [0, 2**63 - 1]}},
         {"news": {"tasks": [[9, {"id": "x", "position": [0, 0], "sensors": ["IR"], "score": math.inf}]]}},
         {"padding": bytes(MAX_FRAME)},
