@@ -26,8 +26,8 @@ class Journal:
         return key in self.rows and self.rows[key]["status"] != "error"
 
     def add(self, key: str, row: Row) -> None:
+        self.rows[key] = row  # first, since Ctrl-C is likeliest to come while we wait for the disk
         self._append(json.dumps({"format": FORMAT, "key": key, "row": row}) + "\n")
-        self.rows[key] = row
 
     def _recall(self, line: bytes) -> None:
         try:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -12,7 +13,9 @@ from functools import partial
 import psutil
 import pytest
 
-from covey.coordinator.study.workers import on_cluster
+from covey.coordinator.study.conduct import conduct
+from covey.coordinator.study.design import Study
+from covey.coordinator.study.workers import locally, on_cluster
 from covey.protocol.errors import InputError
 
 STUDY = {
@@ -127,6 +130,17 @@ def test_a_study_outlives_a_worker_and_stops_cleanly_on_ctrl_c(tmp_path):
         assert process.wait(120) == 130
         assert "Traceback" not in process.stderr.read()
     assert sum(row["status"] == "ok" for row in rows(tmp_path)) >= before + 2
+
+
+def test_a_run_that_is_being_written_at_ctrl_c_reaches_the_csv(tmp_path, monkeypatch):
+    def interrupt_after_the_first_row(_descriptor):
+        if journal(tmp_path):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "fsync", interrupt_after_the_first_row)
+    with pytest.raises(KeyboardInterrupt):
+        conduct(Study.model_validate(STUDY), tmp_path / "study.json", tmp_path, partial(locally, count=1))
+    assert [row["status"] for row in rows(tmp_path)] == ["ok"]
 
 
 def test_failed_runs_are_reported_and_the_rest_kept(tmp_path):
