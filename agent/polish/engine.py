@@ -11,7 +11,8 @@ else:
     except ImportError:
         searches = import_module("covey.agent.polish.kernel.searches")
 
-__all__ = ["COMPILED", "WORK_PER_MS", "searches"]
+__all__ = ["COMPILED", "UNCOMPILED_WARNING", "WORK_PER_MS", "searches"]
 
 COMPILED: bool = searches.__name__.endswith("compiled")
 WORK_PER_MS = 110_000 if COMPILED else 2_000  # on a 2 GHz server core; the search reads no clock
+UNCOMPILED_WARNING = "the search is not compiled, so it tries less. Install a C compiler, then covey again."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from covey.coordinator.cli.fleet import check_writable
+from covey.coordinator.cli.output import check_writable
 from covey.protocol.lines import counted
 
 if TYPE_CHECKING:

@@ -5,31 +5,27 @@ from typing import Annotated
 import typer
 
 from covey.coordinator.cli import options
+from covey.coordinator.cli.output import check_writable, write
 from covey.protocol.errors import InputError
 from covey.protocol.lines import counted
 
 
+@options.takes_changes
 def command(
+    changes: options.Changes,
     source: options.Source,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The compose file to write.")] = Path("docker-compose.yml"),
-    tasks: options.Tasks = None,
-    method: options.Method = None,
-    seed: options.Seed = None,
-    topology: options.Topology = None,
-    loss: options.Loss = None,
 ) -> None:
     """Write a compose file that flies the scenario, with a container for each agent and one for the coordinator."""
     from covey.agent.process.logs import printable
-    from covey.coordinator.cli.fleet import check_writable
-    from covey.coordinator.compose.document import build_context, compose_text, is_ours, write
+    from covey.coordinator.compose.document import build_context, compose_text, is_ours
     from covey.scenarios.briefing import brief_of
     from covey.scenarios.examples import bundled
     from covey.scenarios.load import load_scenario, warnings_about
 
-    changes = {"method": method and method.value, "seed": seed, "topology": topology, "loss": loss}
-    scenario = options.with_overrides(load_scenario(source, tasks), **changes)
+    scenario = changes.applied_to(source)
     brief_of(scenario, fly=True)  # refuses now what every container would refuse later
-    check_writable(out, Path(source), tasks)
+    check_writable(out, Path(source), changes.tasks)
     if out.exists() and not is_ours(out):
         raise InputError(f"{out}: this is not a file that covey wrote. Remove it, or give --out another name.")
     for warning in warnings_about(scenario):

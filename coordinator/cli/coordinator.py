@@ -4,10 +4,13 @@ from typing import Annotated
 import typer
 
 from covey.coordinator.cli import options
+from covey.coordinator.cli.output import check_writable, log_beside, present
 from covey.coordinator.live import flags
 
 
+@options.takes_changes
 def command(
+    changes: options.Changes,
     source: flags.Source,
     fly: flags.Fly = False,
     stay: flags.Stay = False,
@@ -28,32 +31,17 @@ def command(
     health_file: flags.HealthFile = None,
     log_format: flags.Format = "text",
     log_level: flags.Level = "info",
-    tasks: options.Tasks = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
-    time_scale: options.TimeScale = None,
-    grace: options.Grace = None,
-    timeout: options.Timeout = None,
-    topology: options.Topology = None,
-    loss: options.Loss = None,
 ) -> None:
     """Record a fleet that was started with `covey agent`, and inject its events. It never plans."""
     from covey.agent.process.logs import open_log
-    from covey.coordinator.cli.fleet import check_writable, present
     from covey.coordinator.live.solo import run_coordinator
     from covey.protocol.lines import Line
-    from covey.scenarios.load import load_scenario
 
-    scenario = options.with_overrides(
-        load_scenario(source, tasks),
-        **{"method": method and method.value, "effort": effort, "seed": seed, "time_scale": time_scale},
-        **{"grace": grace, "timeout": timeout, "topology": topology, "loss": loss},
-    )
+    scenario = changes.applied_to(source)
     if out:
-        check_writable(out, Path(source), tasks, log)
-    if (fly or stay) and not log and out and (out.is_file() or not out.exists()):
-        log = out.with_suffix(".log.jsonl")
+        check_writable(out, Path(source), changes.tasks, log)
+    if fly or stay:
+        log = log or log_beside(out)
     say = open_log("coordinator", log_format, log_level)
     result = run_coordinator(
         scenario,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from covey.coordinator.cli.output import check_writable, write
 from covey.protocol.errors import InputError
 
 
@@ -25,12 +26,8 @@ def command(
     found = audit(loaded)
     if not found.scored:
         raise InputError(f"{result}: {found.faults[-1]}. Export a result as covey wrote it.")
-    try:
-        if out.exists() and out.samefile(result):
-            raise InputError(f"{out}: this is the result itself. Choose another name.")
-        out.write_bytes(convert(loaded, found).encode())
-    except OSError as error:
-        raise InputError(f"{out}: cannot write it: {error.strerror}. Choose another path.") from None
+    check_writable(out, result)
+    write(out, convert(loaded, found))
     if found.faults:
         print(f"warning: the result has faults, which `covey check {result}` lists", file=sys.stderr)
     if convert is to_geojson and not loaded.scenario.geo:

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from covey.coordinator.cli import options
-from covey.protocol.errors import InputError
+from covey.coordinator.cli.output import check_writable, log_beside, present
 from covey.protocol.lines import Line, counted
 
 if TYPE_CHECKING:
     from covey.coordinator.conductor import FleetView
-    from covey.coordinator.result import Result
     from covey.scenarios.scenario import Scenario
 
 
@@ -57,41 +56,14 @@ class Console:
         print("\r\x1b[K" * self._is_terminal + text, end=end, file=sys.stderr, flush=True)
 
 
-def check_writable(out: Path, *inputs: Path | None) -> None:
-    """Before the run, so that its result is never lost."""
-    if any(given and given.is_file() and out.is_file() and out.samefile(given) for given in inputs):
-        raise InputError(f"{out}: the result would replace its own input. Give --out another name.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        existed = out.exists()
-        out.open("a").close()
-        if not existed:
-            out.unlink()
-    except OSError as error:
-        raise InputError(f"{out}: cannot write it: {error.strerror}. Give --out another path.") from None
-
-
-def present(result: "Result", out: Path | None) -> None:
-    from covey.agent.process.logs import printable
-    from covey.coordinator.summary import timetable, totals
-
-    if out:
-        result.save(out)
-    print("", *map(printable, timetable(result)), "", *map(printable, totals(result)), sep="\n")
-    if out:
-        print(f"Wrote {out}")
-
-
-def _default_log(out: Path | None) -> Path:
-    if out and (out.is_file() or not out.exists()):
-        return out.with_suffix(".log.jsonl")
+def _temporary_log() -> Path:
     handle, name = tempfile.mkstemp(prefix="covey-", suffix=".log.jsonl")
     os.close(handle)
     return Path(name)
 
 
 def _announce(scenario: "Scenario", console: Console) -> None:
-    from covey.agent.polish import COMPILED
+    from covey.agent.polish import COMPILED, UNCOMPILED_WARNING
     from covey.scenarios.briefing import describe_graph
     from covey.scenarios.load import warnings_about
 
@@ -100,13 +72,13 @@ def _announce(scenario: "Scenario", console: Console) -> None:
     for warning in warnings_about(scenario):
         console.tell(Line("warning", warning))
     if scenario.settings.method == "polish" and not COMPILED:
-        console.tell(
-            Line("warning", "the search is not compiled, so it tries less. Install a C compiler, then covey again.")
-        )
+        console.tell(Line("warning", UNCOMPILED_WARNING))
 
 
 def fleet_command(*, fly: bool, summary: str) -> Callable[..., None]:
+    @options.takes_changes
     def command(
+        changes: options.Changes,
         source: options.Source,
         out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as JSON.")] = None,
         engine: Annotated[Engine, typer.Option(help="One OS process per agent, or the simulator.")] = Engine.process,
@@ -117,42 +89,16 @@ def fleet_command(*, fly: bool, summary: str) -> Callable[..., None]:
         listen: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Where `covey inject` finds it.")] = None,
         page: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Serve the live page here.")] = None,
         quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress.")] = False,
-        tasks: options.Tasks = None,
-        method: options.Method = None,
-        effort: options.Effort = None,
-        deadline: options.Deadline = None,
-        w_solo: options.WSolo = None,
-        seed: options.Seed = None,
-        time_scale: options.TimeScale = None,
-        grace: options.Grace = None,
-        timeout: options.Timeout = None,
-        topology: options.Topology = None,
-        diameter: options.Diameter = None,
-        range: options.Range = None,
-        loss: options.Loss = None,
-        burst: options.Burst = None,
-        fade: options.Fade = None,
-        delay: options.Delay = None,
-        jitter: options.Jitter = None,
-        repeat: options.Repeat = None,
-        bandwidth: options.Bandwidth = None,
     ) -> None:
         from covey.coordinator.engines import run_fleet
-        from covey.scenarios.load import load_scenario
 
-        scenario = options.with_overrides(
-            load_scenario(source, tasks),
-            **{"method": method and method.value, "effort": effort, "deadline": deadline, "w_solo": w_solo},
-            **{"seed": seed, "time_scale": time_scale, "grace": grace, "timeout": timeout},
-            **{"topology": topology, "diameter": diameter, "range": range, "loss": loss, "burst": burst},
-            **{"fade": fade, "delay": delay, "jitter": jitter, "repeat": repeat, "bandwidth": bandwidth},
-        )
+        scenario = changes.applied_to(source)
         if out:
-            check_writable(out, Path(source), tasks, log)
+            check_writable(out, Path(source), changes.tasks, log)
         console = Console(quiet)
         _announce(scenario, console)
         if fly and not log:
-            log = _default_log(out)
+            log = log_beside(out) or _temporary_log()
             console.tell(Line("info", f"the event log is {log}"))
         result = run_fleet(
             scenario,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from covey.coordinator.cli.output import check_writable, write
 from covey.protocol.model import MAX_AGENTS, MAX_TASKS
 
 if TYPE_CHECKING:
@@ -28,7 +29,6 @@ def command(
     out: Annotated[Path | None, typer.Option(help="A .yaml or .json file. Default: YAML on standard output.")] = None,
 ) -> None:
     """Make a random scenario from a short description."""
-    from covey.coordinator.cli.fleet import check_writable
     from covey.protocol.lines import counted
     from covey.scenarios.generate import Description, generate
     from covey.scenarios.load import validated
@@ -41,9 +41,9 @@ def command(
         return
     check_writable(out, description)
     if out.suffix.lower() == ".json":
-        out.write_text(scenario.model_dump_json(exclude_unset=True, exclude_none=True) + "\n", encoding="utf-8")
+        write(out, scenario.model_dump_json(exclude_unset=True, exclude_none=True) + "\n")
     else:
-        out.write_text(_as_yaml(scenario), encoding="utf-8")
+        write(out, _as_yaml(scenario))
     print(f"Wrote {out}: {counted(len(scenario.agents), 'agent')}, {counted(len(scenario.tasks), 'task')}")
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from covey.coordinator.cli.output import check_writable
 from covey.protocol.errors import InputError
 
 
@@ -14,7 +15,6 @@ def command(
     out: Annotated[Path | None, typer.Option(help="Write the plan as a result file.")] = None,
 ) -> None:
     """Find the best plan for a small scenario centrally, with a proof or a bound."""
-    from covey.coordinator.cli.fleet import check_writable
     from covey.coordinator.exact import optimum
     from covey.scenarios.load import load_scenario, scenario_path
 

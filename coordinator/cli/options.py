@@ -1,14 +1,18 @@
 """The flags that change a scenario. Each has a COVEY_* variable."""
 
+import inspect
+from collections.abc import Callable
 from enum import StrEnum
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from covey.scenarios.overrides import with_overrides
+if TYPE_CHECKING:
+    from covey.scenarios.scenario import Scenario
 
-__all__ = ["with_overrides"]
+Source = Annotated[str, typer.Argument(metavar="SCENARIO", help="A YAML or JSON file, or one of `covey examples`.")]
 
 
 class MethodName(StrEnum):
@@ -16,27 +20,69 @@ class MethodName(StrEnum):
     ccbba = "ccbba"
 
 
-def _flag(name: str, panel: str, text: str, metavar: str | None = None) -> Any:
-    return typer.Option(envvar=f"COVEY_{name.upper()}", rich_help_panel=panel, help=text, metavar=metavar)
+class Flag(NamedTuple):
+    name: str  # of a key of `settings` or `network`
+    kind: type
+    help: str
+    metavar: str | None = None
 
 
-Source = Annotated[str, typer.Argument(metavar="SCENARIO", help="A YAML or JSON file, or one of `covey examples`.")]
-Tasks = Annotated[Path | None, _flag("tasks", "Planning", "Take the tasks from a CSV or GeoJSON file.", "FILE")]
-Method = Annotated[MethodName | None, _flag("method", "Planning", "The auction and the polish, or the auction alone.")]
-Effort = Annotated[float | None, _flag("effort", "Planning", "How long the polish searches; 1 by default.")]
-Deadline = Annotated[float | None, _flag("deadline", "Planning", "Agree on the best plan by then.", "SECONDS")]
-WSolo = Annotated[int | None, _flag("w_solo", "Planning", "Bids on a subtask whose mates are missing.")]
-Seed = Annotated[int | None, _flag("seed", "Planning", "For every random draw.")]
-TimeScale = Annotated[float | None, _flag("time_scale", "Planning", "Mission time per second; 4 by default.")]
-Grace = Annotated[float | None, _flag("grace", "Planning", "Wait this long for missing agents.", "SECONDS")]
-Timeout = Annotated[float | None, _flag("timeout", "Planning", "Give up without agreement by then.", "SECONDS")]
-Topology = Annotated[str | None, _flag("topology", "Network", "full, line, ring, star, grid or random.", "NAME")]
-Diameter = Annotated[int | None, _flag("diameter", "Network", "A random graph of this diameter.", "D")]
-Range = Annotated[float | None, _flag("range", "Network", "Link agents that are this near.")]
-Loss = Annotated[float | None, _flag("loss", "Network", "The chance that a link loses a message.", "P")]
-Burst = Annotated[float | None, _flag("burst", "Network", "The mean run of lost messages.")]
-Fade = Annotated[float | None, _flag("fade", "Network", "The distance at which half of the messages are lost.")]
-Delay = Annotated[float | None, _flag("delay", "Network", "Of every message.", "SECONDS")]
-Jitter = Annotated[float | None, _flag("jitter", "Network", "A further delay, up to this.", "SECONDS")]
-Repeat = Annotated[float | None, _flag("repeat", "Network", "The chance that a message arrives twice.", "P")]
-Bandwidth = Annotated[float | None, _flag("bandwidth", "Network", "Of each link, in bytes per second.")]
+PANELS = {
+    "Planning": (
+        Flag("tasks", Path, "Take the tasks from a CSV or GeoJSON file.", "FILE"),
+        Flag("method", MethodName, "The auction and the polish, or the auction alone."),
+        Flag("effort", float, "How long the polish searches; 1 by default."),
+        Flag("deadline", float, "Agree on the best plan by then.", "SECONDS"),
+        Flag("w_solo", int, "Bids on a subtask whose mates are missing."),
+        Flag("seed", int, "For every random draw."),
+        Flag("time_scale", float, "Mission time per second; 4 by default."),
+        Flag("grace", float, "Wait this long for missing agents.", "SECONDS"),
+        Flag("timeout", float, "Give up without agreement by then.", "SECONDS"),
+    ),
+    "Network": (
+        Flag("topology", str, "full, line, ring, star, grid or random.", "NAME"),
+        Flag("diameter", int, "A random graph of this diameter.", "D"),
+        Flag("range", float, "Link agents that are this near."),
+        Flag("loss", float, "The chance that a link loses a message.", "P"),
+        Flag("burst", float, "The mean run of lost messages."),
+        Flag("fade", float, "The distance at which half of the messages are lost."),
+        Flag("delay", float, "Of every message.", "SECONDS"),
+        Flag("jitter", float, "A further delay, up to this.", "SECONDS"),
+        Flag("repeat", float, "The chance that a message arrives twice.", "P"),
+        Flag("bandwidth", float, "Of each link, in bytes per second."),
+    ),
+}
+
+
+class Changes:
+    """What the flags asked for."""
+
+    def __init__(self, tasks: Path | None, method: MethodName | None, **settings: Any) -> None:
+        self.tasks = tasks
+        self._settings = settings | {"method": method and method.value}
+
+    def applied_to(self, source: str) -> "Scenario":
+        from covey.scenarios.load import load_scenario
+        from covey.scenarios.overrides import with_overrides
+
+        return with_overrides(load_scenario(source, self.tasks), **self._settings)
+
+
+def _parameter(flag: Flag, panel: str) -> inspect.Parameter:
+    variable = f"COVEY_{flag.name.upper()}"
+    option = typer.Option(None, envvar=variable, rich_help_panel=panel, help=flag.help, metavar=flag.metavar)
+    return inspect.Parameter(flag.name, inspect.Parameter.KEYWORD_ONLY, default=option, annotation=flag.kind)
+
+
+def takes_changes(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer all the flags in the place of the command's parameter `changes`."""
+    flags = [_parameter(flag, panel) for panel, members in PANELS.items() for flag in members]
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "changes"]
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        changes = Changes(**{flag.name: given.pop(flag.name) for flag in flags})
+        command(changes=changes, **given)
+
+    with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    return with_flags

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from covey.coordinator.cli.fleet import check_writable, present
+from covey.coordinator.cli.output import check_writable, present
 
 
 def command(

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from covey.protocol.errors import InputError
+from covey.coordinator.cli.output import check_writable, write
 
 
 def command(
@@ -16,11 +16,6 @@ def command(
 
     page = report_html(load_result(result), str(result))
     out = out or result.with_suffix(".html")
-    try:
-        if out.exists() and out.samefile(result):
-            raise InputError(f"{out}: the page would replace its own result. Give --out another name.")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{out}: cannot write it: {error.strerror}. Give --out another path.") from None
+    check_writable(out, result)
+    write(out, page)
     typer.echo(f"Wrote {out}")

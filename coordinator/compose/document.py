@@ -6,7 +6,6 @@ from pathlib import Path
 from string import Template
 
 from covey.coordinator.compose.layout import FORMAT, services_of
-from covey.protocol.errors import InputError
 from covey.scenarios.scenario import Scenario
 
 HEADING = b"# Written by `covey compose`."
@@ -71,10 +70,3 @@ def is_ours(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(len(HEADING))
     return start in (b"", HEADING)
-
-
-def write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}. Give --out another path.") from None

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from covey.agent.flight.vehicle import Vehicle
 from covey.agent.node import Ending
-from covey.agent.polish import COMPILED
+from covey.agent.polish import COMPILED, UNCOMPILED_WARNING
 from covey.agent.process.logs import LogFormat, LogLevel, open_log
 from covey.agent.process.loop import run_until_stopped
 from covey.agent.process.shell import Wiring, serve
@@ -45,5 +45,5 @@ def run_member(
     wiring = Wiring(listening_address(addresses[me], bind), introduce, uplink, keyring, insecure, health_file)
     say = open_log(agent_id, log_format, log_level)
     if brief.settings.method == "polish" and not COMPILED:
-        say(Line("warning", "this covey was installed without a C compiler, so its search tries less"))
+        say(Line("warning", UNCOMPILED_WARNING))
     return run_until_stopped(lambda stop: serve(brief, me, wiring, stop, say, vehicle))

@@ -54,6 +54,13 @@ def test_bad_input_is_status_2_with_a_cure(flags, complaint):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.parametrize("words", [["agent", "toy", "--id", "a1"], ["coordinator", "toy"], ["compose", "toy"]])
+def test_every_way_to_start_a_fleet_takes_the_link_faults(words, tmp_path):
+    done = command(*words, "--jitter", "-1", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "the setting jitter" in done.stderr
+
+
 def test_help_lists_every_command():
     listed = command("--help").stdout
     assert all(name in listed for name in ("plan", "run", "compose", "report", "study", "campaign"))

@@ -61,4 +61,4 @@ def test_the_commands_write_a_page_and_explain_a_task(result_path):
 def test_a_report_never_replaces_its_result(result_path):
     before, done = result_path.read_bytes(), covey("report", result_path, "--out", result_path)
     assert (done.returncode, result_path.read_bytes()) == (2, before)
-    assert "would replace its own result" in done.stderr
+    assert "would replace its own input" in done.stderr
