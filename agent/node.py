@@ -12,7 +12,7 @@ from covey.agent.uplink import Uplink
 from covey.protocol.brief import Brief
 from covey.protocol.codec import BadFrame, OtherVersion, decode, encode
 from covey.protocol.control import Order, Orders, Traffic
-from covey.protocol.lines import Line
+from covey.protocol.lines import Line, Said
 from covey.protocol.masks import agents_in, unpack
 from covey.protocol.messages import Body, Message
 
@@ -45,7 +45,7 @@ class Node:
         self._brief, self._me, self._coordinated, self._vehicle = brief, me, coordinated, vehicle
         self._fleet = brief.fingerprint
         self._lines: list[Line] = []
-        self._complaints: set[str] = set()
+        self._complaints = Said(2 * len(brief.agents) + 8)
         self._boot(boot, now, wait=WELCOME_WAIT if coordinated and brief.fly else 0.0)
 
     def _boot(self, boot: int, now: float, wait: float) -> None:
@@ -73,8 +73,7 @@ class Node:
         return self._dropped + (self.mind.gossip.dropped if self.mind else 0)
 
     def _complain(self, text: str) -> None:
-        if text not in self._complaints and len(self._complaints) < 2 * len(self._brief.agents) + 8:
-            self._complaints.add(text)
+        if self._complaints.is_new(text):
             self._lines.append(Line("error", text))
 
     def hear(self, data: bytes, now: float) -> None:
@@ -218,6 +217,6 @@ class Node:
         all_know = mind.agreed is not None and knows <= {mind.agreed.id}
         if now < self._done_at + (timing.idle_beacon + timing.round_trip if all_know else 2 * timing.member_silence):
             return None
-        if self._complaints and not membership.neighbours and len(self._brief.agents) > 1:
-            return Ending(2, min(self._complaints))
+        if self._complaints.texts and not membership.neighbours and len(self._brief.agents) > 1:
+            return Ending(2, min(self._complaints.texts))
         return Ending(0, "done")

@@ -20,7 +20,7 @@ from covey.protocol.digest import digest
 from covey.protocol.errors import InputError
 from covey.protocol.events import Event, NewTask
 from covey.protocol.keyset import task_key
-from covey.protocol.lines import Line, counted
+from covey.protocol.lines import Line, Said, counted
 from covey.protocol.masks import unpack
 from covey.protocol.messages import Body
 from covey.scenarios.scenario import Scenario
@@ -52,7 +52,7 @@ class Conductor:
         self._scenario, self._brief, self._journal, self._respawns = scenario, brief, journal, respawns
         self._ids, self._header = brief.ids, Header("covey-log", 1, brief.fly, scenario)
         self._silence = 30 + len(brief.agents) / 2 if respawns else SILENCE
-        self._complaints: set[str] = set()
+        self._complaints = Said(2 * len(brief.agents) + 8)
         self._open(journal.unfinished(self._header) if journal else [], now)
 
     def _open(self, past: list[Entry], now: float) -> None:
@@ -78,8 +78,7 @@ class Conductor:
             self._journal.write(entry)
 
     def _complain(self, text: str) -> None:
-        if text not in self._complaints and len(self._complaints) < 2 * len(self._ids) + 8:
-            self._complaints.add(text)
+        if self._complaints.is_new(text):
             self._hand.lines.append(Line("error", text))
 
     def hear(self, data: bytes, now: float) -> int | None:

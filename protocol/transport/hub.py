@@ -12,7 +12,7 @@ from zmq.utils import z85
 
 from covey.protocol.codec import MAX_FRAME
 from covey.protocol.errors import InputError
-from covey.protocol.lines import Line
+from covey.protocol.lines import Line, Said
 from covey.protocol.transport.addresses import Address, listen_on
 from covey.protocol.transport.keys import Keyring
 
@@ -94,7 +94,7 @@ class Hub:
         self.keys = keys
         self.say = say
         self._insecure = insecure
-        self._warned: set[str] = set()
+        self._warnings = Said(MAX_WARNINGS)
         self._spare_calls, self._counted_at = float(SPARE_CALLS), time.monotonic()
         self._context: zmq.Context[Socket] = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, 10_000)
@@ -147,8 +147,7 @@ class Hub:
 
     def warn_once(self, text: str) -> None:
         """For what strangers can cause: they must not be able to fill the log."""
-        if text not in self._warned and len(self._warned) < MAX_WARNINGS:
-            self._warned.add(text)
+        if self._warnings.is_new(text):
             self.say(Line("warning", text))
 
     def _socket(self, kind: int) -> Socket:
