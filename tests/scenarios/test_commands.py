@@ -125,7 +125,9 @@ def test_export_to_csv_keeps_formulas_text(covey, save):
         ["a2", "2", "'=1+1", "MW", "", "9.0", "9.0", "30.0", "4.0", "3.0"],
     ]
     assert covey("export", "r.json", "--out", "r.json")[0] == 2
-    assert covey("export", "r.json", "--out", "nowhere/plan.csv")[0] == 2
+    assert covey("export", "r.json", "--out", "r.json/plan.csv")[0] == 2
+    assert covey("export", "r.json", "--out", "new/plan.csv")[0] == 0
+    assert Path("new/plan.csv").read_text() == Path("plan.csv").read_text()
 
 
 @pytest.mark.parametrize("kind", ["plan", "mission"])
