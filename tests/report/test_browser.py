@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 from report.samples import END_SCRIPT, IMG, agent, as_result, mission, plan, small_mission, task, toy_plan, visit
@@ -48,7 +49,11 @@ class Page:
         return self.run(f"document.querySelector({json.dumps(selector)}).innerText")
 
     def reads(self, selector, words):
-        self.until(lambda: words in self.text(selector))
+        from selenium.common import TimeoutException
+
+        with suppress(TimeoutException):
+            self.until(lambda: words in self.text(selector))
+        assert words in self.text(selector)
 
     def picture(self):
         return self.run("byId('map').toDataURL()")
