@@ -14,7 +14,7 @@ from covey.protocol.brief import Settings
 from covey.protocol.digest import digest, forget_routes, plan_digest
 from covey.protocol.masks import mask_of, pack, unpack
 from covey.protocol.messages import Bids, Message, Offer, Stage, Vote
-from covey.protocol.plan import Plan, Problem, Visit, plan_value
+from covey.protocol.plan import Plan, Problem, Visit, plan_value, route_value
 
 SLICE = 0.01  # seconds of search at a time
 FEWEST_SLICES = 4  # enough to pick up the tasks that plainly pay
@@ -31,6 +31,10 @@ class Terms:
     problem: Problem
     carried: Plan | None  # in a replan, what is left of the last plan
     hurry_at: float  # when a mission needs the plan soon
+
+    @property
+    def carries_work(self) -> bool:
+        return self.carried is not None and any(route.visits for route in self.carried.values())
 
 
 class Epoch:
@@ -54,8 +58,7 @@ class Epoch:
         self._auction_is_over = False
         self._refused = 0  # plans
         self._rows: dict[int, Bids] = {}
-        carries_work = terms.carried and any(route.visits for route in terms.carried.values())
-        if terms.carried and carries_work and settings.method == "polish":
+        if terms.carried and terms.carries_work and settings.method == "polish":
             self._begin_polish(terms.carried, now)
         else:
             self.bidder = Bidder(self.problem, me, settings.w_solo)
@@ -73,7 +76,7 @@ class Epoch:
     @property
     def outlook(self) -> float:
         if self._plan:
-            return self._plan[self._me].value
+            return route_value(self.problem, self._me, self._plan[self._me].visits)
         return sum(claim.bid for claim in self.bidder.claims) if self.bidder else 0.0
 
     @property
@@ -195,7 +198,7 @@ class Epoch:
     @property
     def _min_gain(self) -> float:
         scores = [task.score for task in self.problem.tasks.values() if task.score]
-        return REAL_GAIN * min(scores) if self._terms.carried and scores else 0.0
+        return REAL_GAIN * min(scores) if self._terms.carries_work and scores else 0.0
 
     def _begin_polish(self, plan: Plan, now: float) -> None:
         effort = self._settings.effort * (REPLAN_EFFORT if self._terms.carried else 1.0)

@@ -1,6 +1,6 @@
 """From the members' facts to the problem of an epoch. Every member computes the same."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from covey.agent.consensus.ledger import attempts_by_task, is_over
@@ -9,7 +9,9 @@ from covey.protocol.keyset import KeySet
 from covey.protocol.messages import Facts, Share
 from covey.protocol.model import Task
 from covey.protocol.plan import Member, Plan, Problem, Visit, make_plan, teams_of
-from covey.protocol.validity import schedule_fault, team_fault
+from covey.protocol.validity import SLACK, schedule_fault, team_fault
+
+TIE_BREAK = 1e-4  # of the smallest score: the price of a free flight across the whole area
 
 
 def commonly_known(facts: Sequence[Facts], tasks: Mapping[int, Task]) -> list[int]:
@@ -42,6 +44,15 @@ def _member(brief: Brief, row: Facts) -> Member:
     )
 
 
+def _tie_break(members: Collection[Member], tasks: Collection[Task]) -> float:
+    places = [task.position for task in tasks]
+    places += [place for member in members for place in (member.position, member.home) if place]
+    xs, ys = zip(*places, strict=True)
+    across = max(xs) - min(xs) + max(ys) - min(ys)
+    least_score = min((task.score for task in tasks if task.score), default=0.0)
+    return TIE_BREAK * least_score / across if across > SLACK else 0.0
+
+
 def problem_of(brief: Brief, facts: Sequence[Facts], tasks: Mapping[int, Task]) -> Problem:
     """`tasks` are the commonly known ones."""
     busy = {key for row in facts for key in row.busy}
@@ -51,7 +62,8 @@ def problem_of(brief: Brief, facts: Sequence[Facts], tasks: Mapping[int, Task]) 
         for key, task in tasks.items()
         if key not in busy and not is_over(attempts.get(key, ()))
     }
-    return Problem({row.z: _member(brief, row) for row in facts}, open_tasks, brief.minimal)
+    members = {row.z: _member(brief, row) for row in facts}
+    return Problem(members, open_tasks, brief.minimal, _tie_break(members.values(), open_tasks.values()))
 
 
 def salvage(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> Plan:

@@ -60,6 +60,7 @@ class Problem:
     members: Mapping[int, Member]
     tasks: Mapping[int, Task]
     minimal: bool = True
+    tie_break: float = 0.0  # a tiny price on free travel, so that of two plans that earn alike the shorter ranks higher
 
     @classmethod
     def fresh(cls, agents: Sequence[Agent], tasks: Sequence[Task], minimal: bool = True) -> Self:
@@ -78,7 +79,7 @@ class Visit(NamedTuple):
 
 
 class Route(NamedTuple):
-    """One agent's visits. `value` is its author's number, so that every machine ranks plans alike."""
+    """One agent's visits. `value` is its author's `route_merit`, so that every machine ranks plans alike."""
 
     value: Finite
     visits: tuple[Visit, ...]
@@ -97,22 +98,35 @@ def visit_score(task: Task, visit: Visit) -> float:
     return len(visit.sensors) * task.image_score(visit.images, visit.start, offset)
 
 
+def route_length(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    member = problem.members[agent]
+    place, length = member.position, 0.0
+    for visit in visits:
+        spot = visit.position or problem.tasks[visit.task].position
+        place, length = spot, length + distance(place, spot)
+    return length + member.way_home(place) if visits or member.away else length
+
+
 def route_cost(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
     member = problem.members[agent]
-    place, mates, length, cost = member.position, member.mates, 0.0, 0.0
+    mates, cost = member.mates, 0.0
     for visit in visits:
-        task = problem.tasks[visit.task]
-        spot = visit.position or task.position
-        length += distance(place, spot)
-        cost += task.cost * len(visit.sensors) + member.engagement_cost(mates, visit.mates)
-        place, mates = spot, visit.mates
-    if visits or member.away:
-        length += member.way_home(place)
-    return cost + member.travel_cost * length
+        cost += problem.tasks[visit.task].cost * len(visit.sensors) + member.engagement_cost(mates, visit.mates)
+        mates = visit.mates
+    return cost + member.travel_cost * route_length(problem, agent, visits) if member.travel_cost else cost
 
 
 def route_value(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
     return sum(visit_score(problem.tasks[visit.task], visit) for visit in visits) - route_cost(problem, agent, visits)
+
+
+def tie_penalty(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    is_free = problem.tie_break and not problem.members[agent].travel_cost
+    return problem.tie_break * route_length(problem, agent, visits) if is_free else 0.0
+
+
+def route_merit(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    return route_value(problem, agent, visits) - tie_penalty(problem, agent, visits)
 
 
 def teams_of(routes: Iterable[tuple[int, Sequence[Visit]]]) -> dict[int, Team]:
@@ -134,4 +148,4 @@ def make_plan(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> dict[i
         return visit._replace(mates=mates, images=sum(len(part.sensors) for part in team.values()))
 
     filled = {agent: tuple(with_team(agent, visit) for visit in visits) for agent, visits in routes.items()}
-    return {agent: Route(route_value(problem, agent, visits), visits) for agent, visits in filled.items()}
+    return {agent: Route(route_merit(problem, agent, visits), visits) for agent, visits in filled.items()}

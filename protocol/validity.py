@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from covey.protocol.plan import Plan, Problem, Route, Team, Visit, route_cost, route_value, teams_of
+from covey.protocol.plan import Plan, Problem, Route, Team, Visit, route_cost, route_merit, teams_of
 from covey.protocol.travel import distance
 
 SLACK = 2e-7  # room for rounding, well inside what an outside check allows
@@ -57,7 +57,7 @@ def schedule_fault(problem: Problem, agent: int, visits: Sequence[Visit]) -> str
 
 def route_fault(problem: Problem, agent: int, route: Route) -> str | None:
     fault = schedule_fault(problem, agent, route.visits)
-    if not fault and not math.isclose(route.value, route_value(problem, agent, route.visits), abs_tol=1e-6):
+    if not fault and not math.isclose(route.value, route_merit(problem, agent, route.visits), abs_tol=1e-6):
         return "its route is not worth what it claims"
     return fault
 

@@ -5,7 +5,7 @@ from typing import Self
 
 from covey.agent.polish.engine import WORK_PER_MS, searches
 from covey.agent.polish.neighbourhood import Neighbourhood
-from covey.protocol.plan import Plan, Problem, Route, Visit
+from covey.protocol.plan import Plan, Problem, Route, Visit, tie_penalty
 
 
 def overhead_ms(problem: Problem, area: Neighbourhood) -> float:
@@ -15,18 +15,18 @@ def overhead_ms(problem: Problem, area: Neighbourhood) -> float:
 
 
 class Round:
-    def __init__(self, search: searches.Search, plan: Plan, agents: list[int], owed_ms: float = 0.0) -> None:
-        self._search, self._base, self._agents, self._owed_ms = search, plan, agents, owed_ms
+    def __init__(self, search: searches.Search, problem: Problem, plan: Plan, area: Neighbourhood) -> None:
+        self._search, self._problem, self._base, self._agents = search, problem, plan, area.agents
+        self._owed_ms = overhead_ms(problem, area)
 
     @classmethod
     def sweep(cls, problem: Problem, plan: Plan, area: Neighbourhood, min_gain: float) -> Self:
-        return cls(searches.Sweep(problem, plan, *area, min_gain), plan, area.agents, overhead_ms(problem, area))
+        return cls(searches.Sweep(problem, plan, *area, min_gain), problem, plan, area)
 
     @classmethod
     def annealing(cls, problem: Problem, plan: Plan, area: Neighbourhood, ms: float, heat: float, seed: int) -> Self:
-        owed_ms = overhead_ms(problem, area)
-        work = math.ceil(max(ms - owed_ms, ms / 2) * WORK_PER_MS)
-        return cls(searches.Annealing(problem, plan, *area, work, heat, seed), plan, area.agents, owed_ms)
+        work = math.ceil(max(ms - overhead_ms(problem, area), ms / 2) * WORK_PER_MS)
+        return cls(searches.Annealing(problem, plan, *area, work, heat, seed), problem, plan, area)
 
     @property
     def done(self) -> bool:
@@ -43,7 +43,7 @@ class Round:
         for number, (agent, value) in enumerate(zip(self._agents, self._search.values(), strict=True)):
             visits = _with_old(self._search.visits(number), plan[agent].visits)
             if visits != plan[agent].visits:
-                plan[agent] = Route(value, visits)
+                plan[agent] = Route(value - tie_penalty(self._problem, agent, visits), visits)
         return plan
 
 

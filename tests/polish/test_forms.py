@@ -21,10 +21,10 @@ from covey.protocol.validity import plan_fault
 ROOT = Path(__file__).parents[2]
 
 
-def result_of(search, plan, area):
+def result_of(search, problem, plan, area):
     search.advance(10**9)
     assert search.done
-    return Round(search, plan, area.agents).result()
+    return Round(search, problem, plan, area).result()
 
 
 def plans_found(searches, seed, work):
@@ -32,14 +32,14 @@ def plans_found(searches, seed, work):
     problem, rng = random_problem(seed), random.Random(seed)
     plan = empty_plan(problem)
     area = Neighbourhood(list(problem.members), list(problem.tasks), len(problem.tasks))
-    plans = [result_of(searches.Sweep(problem, plan, *area, 1e-9), plan, area)]
+    plans = [result_of(searches.Sweep(problem, plan, *area, 1e-9), problem, plan, area)]
     for size in 6, 4, 3:
         plan, agents = plans[-1], rng.sample(list(problem.members), size)
         theirs = {visit.task for agent in agents for visit in plan[agent].visits}
         taken = {visit.task for route in plan.values() for visit in route.visits}
         tasks = [key for key in problem.tasks if key in theirs or key not in taken]
         area = Neighbourhood(agents, tasks, len(tasks))
-        plans.append(result_of(searches.Annealing(problem, plan, *area, work, 0.5, seed), plan, area))
+        plans.append(result_of(searches.Annealing(problem, plan, *area, work, 0.5, seed), problem, plan, area))
     return problem, plans
 
 
