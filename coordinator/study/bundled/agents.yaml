@@ -24,5 +24,5 @@ factors:
       resources: 233
       travel_cost: 1.33
   method: [ccbba, polish]
-replicates: 12
+replicates: 30
 measures: [score_share, undecayed_share]

@@ -14,7 +14,9 @@ factors:
   t_corr:
     0: {t_corr: 0}
     2: {t_corr: 2}
+    4: {t_corr: 4}
     6: {t_corr: 6}
+    8: {t_corr: 8}
     unlimited: {}
     integral: {agents: [{count: 2, sensors: [IR, MW], resources: 700, travel_cost: 4}], tasks.cost: 8}
   method: [ccbba, polish]

@@ -19,6 +19,6 @@ fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   diameter: [1, 2, 4, 8]
   method: [ccbba, polish]
-replicates: 5
+replicates: 20
 measures: [utility_share, agreement_s, messages, bytes]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {diameter: [1, 8]}}

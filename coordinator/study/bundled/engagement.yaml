@@ -20,6 +20,6 @@ fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   merge_cost: [0, 10, 50, 250]
   method: [ccbba, polish]
-replicates: 6
+replicates: 20
 measures: [score_share, done_1, done_2, done_3]
 quick: {replicates: 2, fixed: {total_tasks: 12}}

@@ -28,6 +28,6 @@ factors:
     monolithic: {agents: [{count: 2, sensors: [IR, MW, VIS], resources: 700, travel_cost: 4}], tasks.cost: 8}
     distributed: {}
   method: [ccbba, polish]
-replicates: 12
+replicates: 60
 measures: [score_share, cost_share]
 quick: {replicates: 1, fixed: {total_tasks: 12}}

@@ -23,6 +23,6 @@ factors:
     easy: {tasks.score: [0, 300], bonus: {share: 0.2, score: 1200}}
     hard: {}
   method: [ccbba, polish]
-replicates: 4
+replicates: 20
 measures: [score_share, cost_share]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {horizon: [1, 4]}}

@@ -19,6 +19,6 @@ fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   loss: [0, 0.1, 0.3, 0.6]
   method: [ccbba, polish]
-replicates: 5
+replicates: 10
 measures: [utility_share, agreement_s, messages, bytes]
 quick: {replicates: 2, fixed: {total_tasks: 12}, factors: {loss: [0, 0.3]}}

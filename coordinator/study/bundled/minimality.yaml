@@ -13,5 +13,5 @@ fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
   minimal: [true, false]
   method: [ccbba, polish]
-replicates: 16
+replicates: 30
 measures: [spare_share, score_share, utility_share, cost_share]
