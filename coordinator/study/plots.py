@@ -78,7 +78,7 @@ def _boxes(axes: Axes, table: Table, factor: str, colour: str | None, measure: s
             medianprops={"color": "black"},
             flierprops={"marker": ".", "markersize": 3, "markeredgecolor": _colour(index)},
         )
-    crowded = sum(map(len, labels)) > 45
+    crowded = len(labels) * max(map(len, labels)) > 45  # levels are evenly spaced, so the longest label decides
     axes.set_xticks(range(len(labels)), [label[:30] for label in labels], rotation=45 if crowded else 0)
     axes.set(xlabel=factor, ylabel=MEASURES[measure], xlim=(-0.6, len(labels) - 0.4))
     axes.grid(axis="y", alpha=0.25)

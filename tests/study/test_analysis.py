@@ -1,12 +1,14 @@
 import csv
 import math
+from itertools import pairwise
 
 import pytest
+from matplotlib import rc_context
 
 from covey.coordinator.audit import audit
 from covey.coordinator.result import Result
 from covey.coordinator.study.measures import measure
-from covey.coordinator.study.plots import draw_all
+from covey.coordinator.study.plots import STYLE, _figure, draw_all
 from covey.coordinator.study.table import Table, write_csv
 from covey.coordinator.study.welch import welch_tests
 from covey.scenarios.load import scenario_from
@@ -63,3 +65,14 @@ def test_labels_stay_text(tmp_path):
     (plot,) = draw_all(Table({"../f": [r"$\oops{$", "b", "unrun"]}, rows), ["utility"], "$_$", tmp_path)
     assert plot.parent == tmp_path
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("labels", ["0 2 4 6 8 unlimited integral", "1 2 3 4 5 6 7 8 9 10", "monolithic distributed"])
+def test_level_labels_stand_apart_or_are_slanted(labels):
+    levels = {"f": labels.split(), "method": ["ccbba", "polish"]}
+    rows = [{"f": f, "method": m, "status": "ok", "utility": 25000.0} for f in levels["f"] for m in levels["method"]]
+    with rc_context(STYLE):
+        figure = _figure(Table(levels, rows), "f", ["utility", "utility"], "")
+        figure.draw_without_rendering()
+        for left, right in pairwise(figure.axes[0].get_xticklabels()):
+            assert left.get_rotation() or right.get_window_extent().x0 - left.get_window_extent().x1 > 5  # pixels
