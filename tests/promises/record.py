@@ -1,4 +1,4 @@
-"""Store what the installed covey writes and offers: python tests/promises/record.py NAME"""
+"""Store what the installed covey writes and offers: in tests/, run python -m promises.record NAME"""
 
 import json
 import re
@@ -7,7 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from user import covey, covey_each, flags_in, free_ports, python, read_json
+from promises import uses, wiretap
+from promises.user import covey, covey_each, flags_in, free_ports, python, read_json
 
 HERE = Path(__file__).resolve().parent
 EVERY_KEY, PAIR = "scenarios/every-key.yaml", "scenarios/pair.yaml"
@@ -63,9 +64,20 @@ def record_commands(folder):
     write_json(folder / "commands.json", {name: flags_in(text) for name, (_, text) in zip(names, helps, strict=True)})
 
 
-def check(folder, scratch):
-    shutil.copytree(folder, scratch / "trial")
-    python("program.py", *free_ports(2), cwd=scratch / "trial")
+def record_answers(folder, trial):
+    python("program.py", *free_ports(2), cwd=trial)
+    settings = uses.settings(trial, as_variables=False)
+    write_json(
+        folder / "answers.json", {"offline": uses.offline(trial), "settings": settings, "live": uses.live(trial)}
+    )
+
+
+def record_frames(folder, trial):
+    frames = wiretap.longest_frames(read_json(folder / "scenarios-as-read.json")["pair.yaml"], trial)
+    write_json(folder / "frames.json", {kind: frame.hex() for kind, frame in frames.items()})
+
+
+def refuse_local_paths(folder, scratch):
     for path in folder.rglob("*"):
         for place in (scratch, HERE.parents[1], Path(sys.prefix)):
             if path.is_file() and str(place).encode() in path.read_bytes():
@@ -81,7 +93,10 @@ def main(name):
         shutil.copytree(HERE / "inputs", folder, ignore=shutil.ignore_patterns("__pycache__"))
         for step in (record_scenarios, record_runs, record_study, record_deployment, record_commands):
             step(folder)
-        check(folder, Path(scratch))
+        trial = shutil.copytree(folder, Path(scratch) / "trial")  # for what leaves files that are not kept
+        record_answers(folder, trial)
+        record_frames(folder, trial)
+        refuse_local_paths(folder, scratch)
         shutil.copytree(folder, target)
     print(f"Wrote {target}")
 

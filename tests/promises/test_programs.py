@@ -3,8 +3,8 @@
 import json
 
 import pytest
-from promises import user
-from promises.compare import shape
+from promises import user, uses
+from promises.compare import losses, shape
 from promises.user import read_json
 
 import covey
@@ -36,3 +36,25 @@ def test_every_command_takes_its_flags_choices_and_variables(release):
                 assert use["variable"] in user.variables_in(text), f"covey {name} {flag}"
             if flag in now:
                 assert set(use["choices"]) <= set(now[flag]["choices"] or use["choices"]), f"covey {name} {flag}"
+
+
+def test_commands_exit_as_they_did_and_export_what_they_did(release):
+    stored, now = read_json(release / "answers.json")["offline"], uses.offline(release)
+    assert now["statuses"] == stored["statuses"]
+    assert set(stored["csv"]) - set(now["csv"]) == set()
+    assert set(stored["geojson"]) - set(now["geojson"]) == set()
+
+
+@pytest.mark.parametrize("as_variables", [False, True], ids=["flags", "variables"])
+def test_flags_and_variables_set_what_they_did(release, as_variables):
+    stored = read_json(release / "answers.json")["settings"]
+    assert losses(uses.settings(release, as_variables=as_variables), stored) == []
+
+
+def test_a_running_fleet_answers_as_it_did(release):
+    stored, now = read_json(release / "answers.json")["live"], uses.live(release)
+    assert now["statuses"] == stored["statuses"]
+    assert set(stored["events"]) - set(now["events"]) == set()
+    assert set(stored["view"]) - set(now["view"]) == set()
+    for route, answer in stored["routes"].items():
+        assert set(answer) - set(now["routes"][route]) == set(), route

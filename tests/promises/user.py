@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
@@ -13,15 +14,15 @@ PATIENCE = 120  # seconds
 # `python -m covey` for each list of words, in one interpreter: starting it is most of what a short command costs.
 _IN_TURN = """
 import contextlib, io, json, runpy, sys
-answers = []
+answers, text = [], io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
 for words in json.load(sys.stdin):
-    sys.argv, status = ["covey", *words], 0
-    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.redirect_stderr(text):
+    sys.argv, status, start = ["covey", *words], 0, text.buffer.tell()
+    with contextlib.redirect_stdout(text), contextlib.redirect_stderr(text):
         try:
             runpy.run_module("covey", run_name="__main__")
         except SystemExit as stop:
             status = stop.code or 0
-    answers.append((status, text.getvalue()))
+    answers.append((status, text.buffer.getvalue()[start:].decode()))
 json.dump(answers, sys.stdout)
 """
 
@@ -31,18 +32,18 @@ def environment(**variables):
     return inherited | {"PYTHONUTF8": "1", "TERM": "dumb", "TERMINAL_WIDTH": "400", "COLUMNS": "400"} | variables
 
 
-def python(*words, cwd, stdin=None):
+def python(*words, cwd, stdin=None, **variables):
     """What it prints. It must succeed."""
-    command = [sys.executable, *map(str, words)]
+    command, env = [sys.executable, *map(str, words)], environment(**variables)
     done = subprocess.run(
-        command, cwd=cwd, env=environment(), input=stdin, capture_output=True, encoding="utf-8", timeout=PATIENCE
+        command, cwd=cwd, env=env, input=stdin, capture_output=True, encoding="utf-8", timeout=PATIENCE
     )
     assert done.returncode == 0, f"{words} gave {done.returncode}\n{done.stdout}\n{done.stderr}"
     return done.stdout
 
 
-def covey(*words, cwd):
-    return python("-m", "covey", *words, cwd=cwd)
+def covey(*words, cwd, **variables):
+    return python("-m", "covey", *words, cwd=cwd, **variables)
 
 
 def covey_each(commands, cwd):
@@ -51,13 +52,15 @@ def covey_each(commands, cwd):
 
 
 @contextmanager
-def started(*words, cwd, **variables):
+def started(*words, cwd):
+    """Whatever it starts in turn ends with it."""
     command = [sys.executable, "-m", "covey", *map(str, words)]
-    with subprocess.Popen(command, cwd=cwd, env=environment(**variables)) as process:
+    with subprocess.Popen(command, cwd=cwd, env=environment(), start_new_session=True) as process:
         try:
             yield process
         finally:
-            process.kill()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def free_ports(count):
