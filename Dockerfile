@@ -19,8 +19,8 @@ FROM ${COVEY_BASE_IMAGE}
 COPY --from=build /opt/covey /opt/covey
 ENV PATH=/opt/covey/bin:$PATH PYTHONUNBUFFERED=1
 # A trial run caches the bytecode that a fleet uses, which a read-only container could not do for itself.
-RUN python -c "from covey.agent.polish import COMPILED; assert COMPILED, 'the search did not compile'" \
-    && python -c "import covey.coordinator.live.member, covey.coordinator.live.solo, covey.coordinator.report.server" \
+RUN python -c "from covey.planning.search import COMPILED; assert COMPILED, 'the search did not compile'" \
+    && python -c "import covey._agent, covey.coordinator.process.standalone, covey.analysis.report.server" \
     && covey plan toy --engine sim --quiet
 USER 10001:10001
 ENTRYPOINT ["covey"]

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
-FOLDERS = ("protocol", "agent", "scenarios", "coordinator")
-KERNEL = Path("agent/polish/kernel")
+FOLDERS = ("planning", "protocol", "scenarios", "agent", "coordinator", "simulation", "analysis", "cli")
+KERNEL = Path("planning/search/kernel")
 
 # setuptools hands the .pyx file to Cython. If there is no C compiler, the same modules run as Python.
 search = Extension(
-    "covey.agent.polish.kernel.compiled",
+    "covey.planning.search.kernel.compiled",
     sources=[(KERNEL / "compiled.pyx").as_posix()],
     depends=sorted(module.as_posix() for module in KERNEL.glob("*.py")),
     # Fused multiply-adds would round otherwise than Python does.

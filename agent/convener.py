@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from covey.agent.consensus.gossip import Gossip
-from covey.protocol.brief import Brief
+from covey.planning.digest import digest
 from covey.protocol.clock import MissionClock
-from covey.protocol.digest import digest
+from covey.protocol.config import FleetConfig
 from covey.protocol.masks import agents_in, unpack
 from covey.protocol.messages import Facts
 
@@ -20,11 +20,11 @@ class Call(NamedTuple):
 
 
 class Convener:
-    def __init__(self, brief: Brief, me: int, gossip: Gossip, clock: MissionClock, now: float) -> None:
+    def __init__(self, config: FleetConfig, me: int, gossip: Gossip, clock: MissionClock, now: float) -> None:
         self.wake_at = math.inf
         self.is_closing = False  # the work is done, so an agent that leaves is no reason to plan again
         self.wanted_since = math.inf  # since when we have had a reason to plan again
-        self._brief, self._me, self._gossip, self._clock = brief, me, gossip, clock
+        self._config, self._me, self._gossip, self._clock = config, me, gossip, clock
         self._born_at = now
         self._stretch = 1.0
         self._mine: Facts | None = None
@@ -109,12 +109,12 @@ class Convener:
     def _is_ready(self, now: float) -> bool:
         """Whether the wait at the start is over."""
         membership, timing = self._gossip.membership, self._gossip.timing
-        is_caught_up = self._gossip.is_caught_up or len(self._brief.agents) == 1
-        if is_caught_up and membership.members.bit_count() == len(self._brief.agents):
+        is_caught_up = self._gossip.is_caught_up or len(self._config.agents) == 1
+        if is_caught_up and membership.members.bit_count() == len(self._config.agents):
             return True
         if self._answers or self._clock.is_running:  # the fleet has begun without somebody, or without us
             return (is_caught_up and self._is_steady(now)) or self._has_passed(self._born_at + timing.link_silence, now)
-        return self._has_passed(self._born_at + self._brief.grace, now)
+        return self._has_passed(self._born_at + self._config.grace, now)
 
     def _is_ahead(self, call: Call, now: float) -> bool:
         return now < self._clock.when(call.moment)

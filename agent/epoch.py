@@ -9,12 +9,12 @@ from covey.agent.consensus.exchange import Exchange
 from covey.agent.consensus.gossip import Gossip
 from covey.agent.consensus.tally import Tally
 from covey.agent.framing import salvage
-from covey.agent.polish import Polisher
-from covey.protocol.brief import Settings
-from covey.protocol.digest import digest, forget_routes, plan_digest
+from covey.planning.digest import digest, forget_routes, plan_digest
+from covey.planning.plan import Plan, Problem, Visit, plan_value, route_value
+from covey.planning.search import Polisher
+from covey.protocol.config import Settings
 from covey.protocol.masks import mask_of, pack, unpack
 from covey.protocol.messages import Bids, Message, Offer, Stage, Vote
-from covey.protocol.plan import Plan, Problem, Visit, plan_value, route_value
 
 SLICE = 0.01  # seconds of search at a time
 FEWEST_SLICES = 4  # enough to pick up the tasks that plainly pay

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from covey.agent.consensus.ledger import attempts_by_task, is_over
-from covey.protocol.brief import Brief
+from covey.planning.model import Task
+from covey.planning.plan import Member, Plan, Problem, Visit, make_plan, teams_of
+from covey.planning.validity import SLACK, schedule_fault, team_fault
+from covey.protocol.config import FleetConfig
 from covey.protocol.keyset import KeySet
 from covey.protocol.messages import Facts, Share
-from covey.protocol.model import Task
-from covey.protocol.plan import Member, Plan, Problem, Visit, make_plan, teams_of
-from covey.protocol.validity import SLACK, schedule_fault, team_fault
 
 TIE_BREAK = 1e-4  # of the smallest score: the price of a free flight across the whole area
 
@@ -30,8 +30,8 @@ def _still_to_earn(task: Task, attempts: Sequence[Sequence[Share]]) -> Task:
     return task.model_copy(update={"score": task.score * (1 - earned), "partial": partial})
 
 
-def _member(brief: Brief, row: Facts) -> Member:
-    fresh = Member.fresh(brief.agents[row.z])
+def _member(config: FleetConfig, row: Facts) -> Member:
+    fresh = Member.fresh(config.agents[row.z])
     return replace(
         fresh,
         position=row.position,
@@ -53,7 +53,7 @@ def _tie_break(members: Collection[Member], tasks: Collection[Task]) -> float:
     return TIE_BREAK * least_score / across if across > SLACK else 0.0
 
 
-def problem_of(brief: Brief, facts: Sequence[Facts], tasks: Mapping[int, Task]) -> Problem:
+def problem_of(config: FleetConfig, facts: Sequence[Facts], tasks: Mapping[int, Task]) -> Problem:
     """`tasks` are the commonly known ones."""
     busy = {key for row in facts for key in row.busy}
     attempts = attempts_by_task({share for row in facts for share in row.shares})
@@ -62,8 +62,8 @@ def problem_of(brief: Brief, facts: Sequence[Facts], tasks: Mapping[int, Task]) 
         for key, task in tasks.items()
         if key not in busy and not is_over(attempts.get(key, ()))
     }
-    members = {row.z: _member(brief, row) for row in facts}
-    return Problem(members, open_tasks, brief.minimal, _tie_break(members.values(), open_tasks.values()))
+    members = {row.z: _member(config, row) for row in facts}
+    return Problem(members, open_tasks, config.minimal, _tie_break(members.values(), open_tasks.values()))
 
 
 def salvage(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> Plan:

@@ -10,32 +10,32 @@ from covey.agent.epoch import Epoch, Terms
 from covey.agent.flight.pilot import Pilot
 from covey.agent.flight.vehicle import Vehicle
 from covey.agent.framing import commonly_known, problem_of, salvage
-from covey.protocol.brief import Brief
+from covey.planning.model import Task
 from covey.protocol.clock import MissionClock
+from covey.protocol.config import FleetConfig
+from covey.protocol.link_faults import depends_on_distance
 from covey.protocol.masks import pack, unpack
 from covey.protocol.messages import Body, Facts, Message
-from covey.protocol.model import Task
-from covey.protocol.weather import depends_on_distance
 
 LARGEST_LEAP = 2**32  # of a call's number
 
 
 class Mind:
     def __init__(
-        self, brief: Brief, me: int, boot: int, now: float, body: Body | None, vehicle: Vehicle | None
+        self, config: FleetConfig, me: int, boot: int, now: float, body: Body | None, vehicle: Vehicle | None
     ) -> None:
         """`body` is how a restart finds the vehicle, if that is known."""
-        self._rng = random.Random(f"mind {brief.settings.seed} {me}")
-        self.gossip = Gossip(brief, me, boot, self._rng, now)
-        self.clock = MissionClock(brief.settings.time_scale)
-        self.convener = Convener(brief, me, self.gossip, self.clock, now)
-        self.pilot = Pilot(brief, me, self.gossip, body, vehicle)
+        self._rng = random.Random(f"mind {config.settings.seed} {me}")
+        self.gossip = Gossip(config, me, boot, self._rng, now)
+        self.clock = MissionClock(config.settings.time_scale)
+        self.convener = Convener(config, me, self.gossip, self.clock, now)
+        self.pilot = Pilot(config, me, self.gossip, body, vehicle)
         self.epoch: Epoch | None = None
         self.agreed: Epoch | None = None  # the last one that was
         self.steps = 0  # of earlier epochs
         self.wake_at = now
-        self._brief, self._me, self._fleet = brief, me, brief.fingerprint
-        self._tells_position = depends_on_distance(brief.network)
+        self._config, self._me, self._fleet = config, me, config.fingerprint
+        self._tells_position = depends_on_distance(config.network)
         self._call: Call | None = None
         self._tasks: Mapping[int, Task] = {}  # as our facts know them
         self._weighed: list[int] = []  # those that every member of the epoch knew
@@ -176,10 +176,10 @@ class Mind:
     def _open(self, epoch_id: int, call: Call, now: float) -> None:
         answers = self.convener.answers
         self._weighed = commonly_known(answers, self._tasks)
-        problem = problem_of(self._brief, answers, {key: self._tasks[key] for key in self._weighed})
+        problem = problem_of(self._config, answers, {key: self._tasks[key] for key in self._weighed})
         carried = salvage(problem, {row.z: row.tail for row in answers}) if call.moment else None
         terms = Terms(epoch_id, problem, carried, hurry_at=(now + self.clock.when(call.moment)) / 2)
-        self.epoch = Epoch(terms, self._me, self._brief.settings, self.gossip, self._rng, now)
+        self.epoch = Epoch(terms, self._me, self._config.settings, self.gossip, self._rng, now)
 
     def _adopt(self, now: float) -> None:
         if not self.epoch or not self.epoch.is_agreed or self.epoch is self.agreed:
@@ -188,7 +188,7 @@ class Mind:
         self.convener.succeeded()
         self.convener.wake_at = now  # to answer what had to wait for this epoch
         self.gossip.ledger.unplanned.difference_update(self._weighed)
-        if self._brief.fly:
+        if self._config.fly:
             # A short countdown lets the word spread, so that all set off together.
             if not self.clock.is_running:
                 self.clock.catch_up(-self.convener.lookahead / 2 * self.clock.scale, now)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from covey.agent.epoch import Epoch
 from covey.agent.mind import Mind
-from covey.protocol.brief import Brief
-from covey.protocol.control import Activity, Agreed, Call, Failed, Imaged, LastBid, Record, Status, Traffic, short
-from covey.protocol.digest import digest
-from covey.protocol.lines import Line, counted
+from covey.planning.digest import digest
+from covey.protocol.config import FleetConfig
+from covey.protocol.control import Activity, Agreed, Failed, Imaged, LastBid, NamedVisit, Record, Status, Traffic, short
+from covey.protocol.log_lines import LogLine, counted
 from covey.protocol.masks import agents_in, pack
 from covey.protocol.messages import Stage
 
@@ -44,8 +44,8 @@ def status_of(mind: Mind, traffic: Traffic, now: float) -> Status:
 
 
 class Narrator:
-    def __init__(self, brief: Brief, me: int) -> None:
-        self._ids, self._me = brief.ids, me
+    def __init__(self, config: FleetConfig, me: int) -> None:
+        self._ids, self._me = config.ids, me
         self._told: Epoch | None = None
         self._members = self._ever = 1 << me
 
@@ -58,7 +58,9 @@ class Narrator:
 
     def _agreement(self, epoch: Epoch) -> Agreed:
         tasks = epoch.problem.tasks
-        visits = [Call(tasks[v.task].id, v.sensors, v.start, v.position, v.mates) for v in epoch.plan[self._me].visits]
+        visits = [
+            NamedVisit(tasks[v.task].id, v.sensors, v.start, v.position, v.mates) for v in epoch.plan[self._me].visits
+        ]
         fates = sorted(epoch.bidder.fates.values() if epoch.bidder else (), key=lambda last: -last[0].bid)
         bids = [
             LastBid(tasks[subtask.task].id, subtask.sensors, subtask.combination, bid, start, fate)
@@ -66,32 +68,32 @@ class Narrator:
         ]
         return Agreed("agreed", view_of(epoch), tuple(visits), tuple(bids))
 
-    def lines(self, mind: Mind, records: Sequence[Record]) -> Iterator[Line]:
+    def lines(self, mind: Mind, records: Sequence[Record]) -> Iterator[LogLine]:
         members = mind.gossip.membership.members
         if gone := self._members & ~members:
-            yield Line("info" if mind.convener.is_closing else "warning", f"no longer hears of {self._names(gone)}")
+            yield LogLine("info" if mind.convener.is_closing else "warning", f"no longer hears of {self._names(gone)}")
         if back := members & ~self._members & self._ever:
-            yield Line("info", f"hears of {self._names(back)} again")
+            yield LogLine("info", f"hears of {self._names(back)} again")
         self._members, self._ever = members, self._ever | members
         for record in records:
             if isinstance(record, Agreed):
                 yield from self._agreement_lines(record, members)
             elif isinstance(record, Imaged):
-                yield Line("info", f"images {self._visit(record.visit)}")
+                yield LogLine("info", f"images {self._visit(record.visit)}")
             elif isinstance(record, Failed):
-                yield Line(
+                yield LogLine(
                     "warning", f"{f'sensor {record.sensor}' if record.sensor else 'the bus'} fails at {record.at:.1f}"
                 )
 
-    def _agreement_lines(self, record: Agreed, members: int) -> Iterator[Line]:
+    def _agreement_lines(self, record: Agreed, members: int) -> Iterator[LogLine]:
         route = ", ".join(map(self._visit, record.visits)) or "nothing to do"
-        yield Line(
+        yield LogLine(
             "info", f"agreed on plan {short(record.digest)} among {counted(members.bit_count(), 'agent')}: {route}"
         )
         if never_heard := ~self._ever & (1 << len(self._ids)) - 1:
-            yield Line("warning", f"planned without {self._names(never_heard)}, who never answered")
+            yield LogLine("warning", f"planned without {self._names(never_heard)}, who never answered")
 
-    def _visit(self, visit: Call) -> str:
+    def _visit(self, visit: NamedVisit) -> str:
         mates = f" with {' and '.join(self._ids[mate] for mate in visit.mates)}" if visit.mates else ""
         return f"{visit.task} ({'+'.join(visit.sensors)}) at {visit.start:.1f}{mates}"
 

@@ -9,10 +9,10 @@ from covey.agent.mind import Mind
 from covey.agent.narrator import Narrator, activity_of, status_of
 from covey.agent.receiver import Receiver
 from covey.agent.uplink import Uplink
-from covey.protocol.brief import Brief
 from covey.protocol.codec import BadFrame, OtherVersion, decode, encode
+from covey.protocol.config import FleetConfig
 from covey.protocol.control import Order, Orders, Traffic
-from covey.protocol.lines import Line, Said
+from covey.protocol.log_lines import LogLine, OnceFilter
 from covey.protocol.masks import agents_in, unpack
 from covey.protocol.messages import Body, Message
 
@@ -33,29 +33,29 @@ class Ending(NamedTuple):
 class Output:
     broadcasts: list[bytes] = field(default_factory=list)
     reports: list[bytes] = field(default_factory=list)
-    lines: list[Line] = field(default_factory=list)
+    lines: list[LogLine] = field(default_factory=list)
 
 
 class Node:
     def __init__(
-        self, brief: Brief, me: int, boot: int, now: float, *, coordinated: bool, vehicle: Vehicle | None = None
+        self, config: FleetConfig, me: int, boot: int, now: float, *, coordinated: bool, vehicle: Vehicle | None = None
     ) -> None:
         self.ending: Ending | None = None
         self.wake_at = now
-        self._brief, self._me, self._coordinated, self._vehicle = brief, me, coordinated, vehicle
-        self._fleet = brief.fingerprint
-        self._lines: list[Line] = []
-        self._complaints = Said(2 * len(brief.agents) + 8)
-        self._boot(boot, now, wait=WELCOME_WAIT if coordinated and brief.fly else 0.0)
+        self._config, self._me, self._coordinated, self._vehicle = config, me, coordinated, vehicle
+        self._fleet = config.fingerprint
+        self._lines: list[LogLine] = []
+        self._complaints = OnceFilter(2 * len(config.agents) + 8)
+        self._boot(boot, now, wait=WELCOME_WAIT if coordinated and config.fly else 0.0)
 
     def _boot(self, boot: int, now: float, wait: float) -> None:
         """Start with an empty memory."""
-        brief = self._brief
+        config = self._config
         self.mind: Mind | None = None
         self._boot_number, self._born_at, self._begin_at = boot, now, now + wait
-        self._receiver = Receiver(brief, self._me, boot, now)
-        self._uplink = Uplink(self._fleet, self._me, boot, least_gap=max(0.05, len(brief.agents) / 200))
-        self._narrator = Narrator(brief, self._me)
+        self._receiver = Receiver(config, self._me, boot, now)
+        self._uplink = Uplink(self._fleet, self._me, boot, least_gap=max(0.05, len(config.agents) / 200))
+        self._narrator = Narrator(config, self._me)
         self._traffic, self._dropped = Traffic(), 0
         self._agreed_at, self._done_at, self._down_at = now, math.inf, math.inf
         self._will_wake = False
@@ -63,7 +63,7 @@ class Node:
             self._begin(None, now)
 
     def _begin(self, body: Body | None, now: float) -> Mind:
-        self.mind = Mind(self._brief, self._me, self._boot_number, now, body, self._vehicle)
+        self.mind = Mind(self._config, self._me, self._boot_number, now, body, self._vehicle)
         self.wake_at = now
         return self.mind
 
@@ -74,7 +74,7 @@ class Node:
 
     def _complain(self, text: str) -> None:
         if self._complaints.is_new(text):
-            self._lines.append(Line("error", text))
+            self._lines.append(LogLine("error", text))
 
     def hear(self, data: bytes, now: float) -> None:
         try:
@@ -88,7 +88,7 @@ class Node:
         mind, receiver = self.mind, self._receiver
         if message.fleet != self._fleet or not receiver.is_neighbour(message.sender):
             self._dropped += 1
-            name = self._brief.ids[message.sender] if receiver.is_neighbour(message.sender) else "a neighbour"
+            name = self._config.ids[message.sender] if receiver.is_neighbour(message.sender) else "a neighbour"
             self._complain(
                 f"{name} runs a different scenario, graph, method or mode: give every agent the same file and flags"
             )
@@ -177,7 +177,7 @@ class Node:
         if not self.mind:
             return []
         heard, since = self.mind.gossip.membership.neighbours, now - 3 * self.mind.gossip.timing.idle_beacon
-        return [n for n in self._brief.neighbours[self._me] if n not in heard or heard[n].heard_at < since]
+        return [n for n in self._config.neighbours[self._me] if n not in heard or heard[n].heard_at < since]
 
     def _when_down(self, now: float) -> Ending | None:
         """A failed bus says nothing to the fleet. It only lets the record be completed."""
@@ -192,22 +192,22 @@ class Node:
     def _when_up(self, mind: Mind, now: float) -> Ending | None:
         """With a coordinator, that says when the run is over. Without one, each agent sees it for itself."""
         if mind.gossip.membership.has_twin:
-            text = f"two live agents have the id {self._brief.ids[self._me]}: stop one, or give it its own --id"
+            text = f"two live agents have the id {self._config.ids[self._me]}: stop one, or give it its own --id"
             if now < self._born_at + NEWCOMER:
                 return Ending(2, text)
             self._complain(text)
         heard_at = self._uplink.heard_at
-        wait = RECORDS_WAIT if self._brief.fly and heard_at > -math.inf else COORDINATOR_WAIT
+        wait = RECORDS_WAIT if self._config.fly and heard_at > -math.inf else COORDINATOR_WAIT
         is_alone = not self._coordinated or now > max(heard_at, self._born_at) + wait
         self._agreed_at = now if mind.is_agreed else self._agreed_at
-        is_done = mind.is_idle and (not self._brief.fly or now >= mind.clock.when(mind.pilot.fleet_done_at))
+        is_done = mind.is_idle and (not self._config.fly or now >= mind.clock.when(mind.pilot.fleet_done_at))
         # Neighbours may give up on the coordinator, and leave, a little before we do.
         is_unattended = not self._coordinated or now > heard_at + COORDINATOR_WAIT / 2
-        mind.convener.is_closing = is_done and is_unattended and not self._brief.stay
-        if not is_alone or self._brief.stay:
+        mind.convener.is_closing = is_done and is_unattended and not self._config.stay
+        if not is_alone or self._config.stay:
             return None
-        if now > self._agreed_at + self._brief.timeout:
-            return Ending(1, f"no agreement in {self._brief.timeout:.0f} s")
+        if now > self._agreed_at + self._config.timeout:
+            return Ending(1, f"no agreement in {self._config.timeout:.0f} s")
         self._done_at = min(self._done_at, now) if is_done else math.inf
         return self._after_lingering(mind, now) if is_done else None
 
@@ -217,6 +217,6 @@ class Node:
         all_know = mind.agreed is not None and knows <= {mind.agreed.id}
         if now < self._done_at + (timing.idle_beacon + timing.round_trip if all_know else 2 * timing.member_silence):
             return None
-        if self._complaints.texts and not membership.neighbours and len(self._brief.agents) > 1:
+        if self._complaints.texts and not membership.neighbours and len(self._config.agents) > 1:
             return Ending(2, min(self._complaints.texts))
         return Ending(0, "done")

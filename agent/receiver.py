@@ -6,25 +6,25 @@ import random
 from collections.abc import Iterator
 from itertools import count
 
-from covey.protocol.brief import Brief
+from covey.planning.travel import Point, distance
+from covey.protocol.config import FleetConfig
+from covey.protocol.link_faults import Link, is_clear
 from covey.protocol.masks import mask_of
 from covey.protocol.messages import Message
-from covey.protocol.travel import Point, distance
-from covey.protocol.weather import Link, is_clear
 
 MOST_DELAYED = 2_000
 
 
 class Receiver:
-    def __init__(self, brief: Brief, me: int, boot: int, now: float) -> None:
+    def __init__(self, config: FleetConfig, me: int, boot: int, now: float) -> None:
         self.reach = -1  # whom no partition hides
         self.run_began_at = now
-        self._neighbours = mask_of(brief.neighbours[me])
-        self._range = brief.network.range if brief.network.edges is None else None
-        rng, ids = random.Random(f"links {brief.settings.seed} {me} {boot}"), brief.ids
+        self._neighbours = mask_of(config.neighbours[me])
+        self._range = config.network.range if config.network.edges is None else None
+        rng, ids = random.Random(f"links {config.settings.seed} {me} {boot}"), config.ids
         self._links = {
-            sender: Link(brief.network, ids[sender], ids[me], rng)
-            for sender in (() if is_clear(brief.network) else brief.neighbours[me])
+            sender: Link(config.network, ids[sender], ids[me], rng)
+            for sender in (() if is_clear(config.network) else config.neighbours[me])
         }
         self._delayed: list[tuple[float, int, Message]] = []
         self._order = count()

@@ -23,20 +23,20 @@ __all__ = [
 if TYPE_CHECKING:
     from covey._api import load, plan, run, run_agent
     from covey.agent.flight.vehicle import Telemetry, Vehicle
-    from covey.coordinator.result import Result
-    from covey.coordinator.result_file import load_result
-    from covey.protocol.errors import InputError
-    from covey.protocol.model import Task
+    from covey.analysis.result import Result
+    from covey.analysis.result_file import load_result
+    from covey.planning.errors import InputError
+    from covey.planning.model import Task
     from covey.scenarios.scenario import Scenario
 else:
     _HOMES = {
-        "InputError": "protocol.errors",
-        "Result": "coordinator.result",
+        "InputError": "planning.errors",
+        "Result": "analysis.result",
         "Scenario": "scenarios.scenario",
-        "Task": "protocol.model",
+        "Task": "planning.model",
         "Telemetry": "agent.flight.vehicle",
         "Vehicle": "agent.flight.vehicle",
-        "load_result": "coordinator.result_file",
+        "load_result": "analysis.result_file",
     }
 
     def __getattr__(name: str) -> object:

@@ -1,3 +1,3 @@
-from covey.coordinator.cli import main
+from covey.cli import main
 
 main()

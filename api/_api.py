@@ -10,7 +10,7 @@ from covey.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from covey.agent.flight.vehicle import Vehicle
-    from covey.coordinator.result import Result
+    from covey.analysis.result import Result
 
 Source = Scenario | Mapping[str, Any] | str | Path
 Engine = Literal["process", "sim"]
@@ -33,7 +33,7 @@ def load(scenario: Source, *, tasks: str | Path | None = None, **settings: Any) 
 
 def plan(scenario: Source, *, engine: Engine = "process", log: str | Path | None = None, **settings: Any) -> "Result":
     """Have the fleet agree on a plan. The other keywords are those of `load`."""
-    from covey.coordinator.engines import run_fleet
+    from covey._engines import run_fleet
 
     return run_fleet(load(scenario, **settings), engine, fly=False, log=Path(log) if log else None)
 
@@ -47,7 +47,7 @@ def run(
     **settings: Any,
 ) -> "Result":
     """Fly the whole mission. The simulator can fly your own `vehicles`, by agent id. Other keywords are `load`'s."""
-    from covey.coordinator.engines import run_fleet
+    from covey._engines import run_fleet
 
     return run_fleet(load(scenario, **settings), engine, fly=True, log=Path(log) if log else None, vehicles=vehicles)
 
@@ -65,10 +65,10 @@ def run_agent(
     **settings: Any,
 ) -> bool:
     """Fly one agent of a mission on your own vehicle, like `covey agent --fly`. Returns whether it ended agreed."""
-    from covey.coordinator.live.member import run_member
-    from covey.protocol.errors import InputError
+    from covey._agent import run_one_agent
+    from covey.planning.errors import InputError
 
-    ending = run_member(
+    ending = run_one_agent(
         load(scenario, **settings),
         id,
         vehicle,

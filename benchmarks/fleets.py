@@ -6,8 +6,8 @@ import resource
 import time
 
 import covey
-from covey.coordinator.simulator import Simulation
 from covey.scenarios.generate import Description, generate
+from covey.simulation.simulator import Simulation
 
 SENSORS = ("IR", "MW", "VIS")
 AREA_PER_TASK = 50 * 50 / 30
@@ -69,7 +69,7 @@ def idle_bytes_per_second(scenario):
     """Of the agent that sends most, once the fleet has agreed and rested."""
     simulation, sent = Simulation(covey.load(scenario, method="ccbba", w_solo=0), fly=False), {}
     simulation.at(10_000, lambda: None)
-    while not simulation.conductor.view(simulation.now).agreed:
+    while not simulation.coordinator.view(simulation.now).agreed:
         simulation.run(until=simulation.now + 1)
     simulation.run(until=simulation.now + IDLE_SECONDS / 2)
     simulation.on_message = lambda message, data: sent.update({message.sender: sent.get(message.sender, 0) + len(data)})

@@ -15,7 +15,7 @@ import psutil
 from fleets import idle_bytes_per_second, measure, mixed, on_four_links
 
 import covey
-from covey.coordinator.engines import run_fleet
+from covey._engines import run_fleet
 
 
 def table(rows):

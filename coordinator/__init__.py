@@ -1,1 +1,1 @@
-"""Internal: running a fleet, recording it, and everything built on its results."""
+"""Internal: starting a fleet, injecting its events, and recording what it does."""

@@ -1,1 +1,1 @@
-"""Internal: the shared language of tasks, agents, plans, messages and links."""
+"""Internal: what agents say, and the links that carry it."""

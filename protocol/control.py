@@ -5,15 +5,15 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
+from covey.planning.model import Name
+from covey.planning.plan import AgentIndex, Finite, Sensors, TaskKey
 from covey.protocol.messages import Body, Count, Mask, Mates, News, Place
-from covey.protocol.model import Name
-from covey.protocol.plan import AgentIndex, Finite, Sensors, TaskKey
 
 Fate = Literal["won", "outbid", "mutex", "timing", "no_mate", "spare", "cost", "cascade"]
 Activity = Literal["waiting", "auction", "polish", "agreed"]
 
 
-class Call(NamedTuple):
+class NamedVisit(NamedTuple):
     """A visit, with its task by name."""
 
     task: Name
@@ -45,7 +45,7 @@ class Fix:
 class Imaged:
     kind: Literal["imaged"]
     key: TaskKey
-    visit: Call
+    visit: NamedVisit
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Failed:
 class Agreed:
     kind: Literal["agreed"]
     digest: Count
-    visits: tuple[Call, ...]
+    visits: tuple[NamedVisit, ...]
     bids: tuple[LastBid, ...]
 
 

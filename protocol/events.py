@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from covey.protocol.model import Amount, Name, Spec, Task
+from covey.planning.model import Amount, Name, Spec, Task
 
 
 class NewTask(Spec):

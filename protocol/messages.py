@@ -7,8 +7,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from covey.protocol.model import MAX_AGENT_SENSORS, MAX_AGENTS, MAX_TASK_SENSORS, MAX_TASKS, Name, Positive, Task
-from covey.protocol.plan import AgentIndex, Finite, Route, Sensors, TaskKey, Visit
+from covey.planning.model import MAX_AGENT_SENSORS, MAX_AGENTS, MAX_TASK_SENSORS, MAX_TASKS, Name, Positive, Task
+from covey.planning.plan import AgentIndex, Finite, Route, Sensors, TaskKey, Visit
 
 Count = Annotated[int, Field(ge=0, lt=2**63)]
 Mask = Annotated[bytes, Field(max_length=MAX_AGENTS // 8 + 1)]  # see masks.py

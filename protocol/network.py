@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from covey.protocol.model import NUMERIC, Amount, Fraction, Limit, Name, Positive, Spec
+from covey.planning.model import NUMERIC, Amount, Fraction, Limit, Name, Positive, Spec
 
 Topology = Literal["full", "line", "ring", "star", "grid", "random"]
 Burst = Annotated[float, Field(ge=1, le=1e6), NUMERIC]

@@ -4,9 +4,9 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from covey.planning.model import Agent, Task
+from covey.planning.travel import distance
 from covey.protocol.events import BusFailure, Cancel, NewTask, Restart
-from covey.protocol.model import Agent, Task
-from covey.protocol.travel import distance
 from covey.scenarios.geo import apart, swap_hint, typical
 from covey.scenarios.graph import components, graph_of
 from covey.scenarios.reading.spelling import folded, listed, nearest

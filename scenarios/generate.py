@@ -6,9 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from covey.protocol.brief import Settings
-from covey.protocol.events import Event
-from covey.protocol.model import (
+from covey.planning.model import (
     MAX_AGENT_SENSORS,
     MAX_AGENTS,
     MAX_TASK_SENSORS,
@@ -21,6 +19,8 @@ from covey.protocol.model import (
     Positive,
     Spec,
 )
+from covey.protocol.config import Settings
+from covey.protocol.events import Event
 from covey.protocol.network import Network
 from covey.scenarios.load import scenario_from
 from covey.scenarios.scenario import Failures, Scenario

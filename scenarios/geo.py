@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from covey.protocol.model import NUMERIC, Spec
-from covey.protocol.travel import Point
+from covey.planning.model import NUMERIC, Spec
+from covey.planning.travel import Point
 
 EQUATOR_RADIUS = 6_378_137.0  # WGS 84
 ECCENTRICITY_SQUARED = 6.69437999014e-3

@@ -5,8 +5,8 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, pairwise
 
-from covey.protocol.errors import InputError
-from covey.protocol.travel import distance
+from covey.planning.errors import InputError
+from covey.planning.travel import distance
 from covey.scenarios.scenario import Scenario
 
 Edge = tuple[int, int]

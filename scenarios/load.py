@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from covey.protocol.errors import InputError
-from covey.protocol.model import MAX_AGENTS, MAX_NAME, MAX_TASKS, Task
+from covey.planning.errors import InputError
+from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASKS, Task
 from covey.scenarios.advice import warnings_about
 from covey.scenarios.examples import bundled
 from covey.scenarios.geo import Geo

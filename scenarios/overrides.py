@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from covey.protocol.brief import Settings
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
+from covey.protocol.config import Settings
 from covey.protocol.network import Network
 from covey.scenarios.load import scenario_from
 from covey.scenarios.reading.files import checked

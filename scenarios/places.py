@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from covey.protocol.travel import Point
+from covey.planning.travel import Point
 from covey.scenarios.geo import MAX_REACH, Geo, LatLon, apart, is_place, middle, swap_hint, typical
 from covey.scenarios.reading.document import Place, PlacedError, plain
 

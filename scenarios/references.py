@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
+from covey.planning.model import Agent, Task
 from covey.protocol.events import BusFailure, Cancel, Event, NewTask, Partition, Restart, SensorFailure
-from covey.protocol.model import Agent, Task
 from covey.protocol.network import Network
 from covey.scenarios.reading.document import Place, PlacedError
 from covey.scenarios.reading.spelling import folded, suggestion

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from covey.protocol.brief import Settings
+from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Name, Positive, Spec, Task
+from covey.protocol.config import Settings
 from covey.protocol.events import Event, NewTask
-from covey.protocol.model import MAX_AGENTS, MAX_TASKS, Agent, Name, Positive, Spec, Task
 from covey.protocol.network import Network
 from covey.scenarios.geo import Geo
 from covey.scenarios.references import check_references

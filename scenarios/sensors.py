@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from covey.planning.model import Agent, Task
 from covey.protocol.events import Event, NewTask, SensorFailure
-from covey.protocol.model import Agent, Task
 from covey.scenarios.reading.spelling import folded
 from covey.scenarios.scenario import Scenario
 

@@ -14,11 +14,11 @@ from covey.agent.auction.insertions import Gap, Insertions, gaps_in
 from covey.agent.auction.market import Market
 from covey.agent.auction.pricing import Opening, Quote, opening, quotes, rounded
 from covey.agent.auction.subtasks import Sensors, options
+from covey.planning.model import MAX_TASK_SENSORS
+from covey.planning.plan import Problem, Visit, route_cost, route_value
+from covey.planning.validity import SLACK
 from covey.protocol.control import Fate
 from covey.protocol.messages import Claim
-from covey.protocol.model import MAX_TASK_SENSORS
-from covey.protocol.plan import Problem, Visit, route_cost, route_value
-from covey.protocol.validity import SLACK
 
 RELEASES_PER_SUBTASK = 6  # beyond w_solo
 REPRICES_PER_TASK = 30

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from covey.protocol.model import Task
-from covey.protocol.plan import Member, Problem, Visit
-from covey.protocol.travel import Point, distance
-from covey.protocol.validity import SLACK
+from covey.planning.model import Task
+from covey.planning.plan import Member, Problem, Visit
+from covey.planning.travel import Point, distance
+from covey.planning.validity import SLACK
 
 
 class Gap(NamedTuple):

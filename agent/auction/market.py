@@ -4,10 +4,10 @@ import math
 from collections.abc import Container, Iterable, Mapping
 
 from covey.agent.auction.subtasks import Sensors
+from covey.planning.plan import Problem
+from covey.planning.validity import SLACK, fits, spare_member
 from covey.protocol.control import Fate
 from covey.protocol.messages import Claim
-from covey.protocol.plan import Problem
-from covey.protocol.validity import SLACK, fits, spare_member
 
 Team = dict[int, Claim]
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from covey.agent.auction.insertions import Gap
 from covey.agent.auction.market import Market, seat, sensors_of, total_bid
 from covey.agent.auction.subtasks import Sensors
+from covey.planning.model import Task
+from covey.planning.plan import Member, Problem
+from covey.planning.travel import Point, distance, toward
+from covey.planning.validity import SLACK, spare_member
 from covey.protocol.messages import Claim, Subtask
-from covey.protocol.model import Task
-from covey.protocol.plan import Member, Problem
-from covey.protocol.travel import Point, distance, toward
-from covey.protocol.validity import SLACK, spare_member
 
 
 class Opening(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations
 
-from covey.protocol.validity import fits
+from covey.planning.validity import fits
 
 Sensors = tuple[str, ...]
 

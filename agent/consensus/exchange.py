@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from covey.agent.consensus.rows import EVERYONE
-from covey.protocol.digest import route_digest
+from covey.planning.digest import route_digest
+from covey.planning.plan import Plan, Route, plan_value
 from covey.protocol.masks import agents_in, mask_of, pack
 from covey.protocol.messages import Offer
-from covey.protocol.plan import Plan, Route, plan_value
 
 NAME = np.dtype("<u4")
 ROUTES_PER_AGENT = 24

@@ -8,18 +8,18 @@ from covey.agent.consensus.ledger import Ledger
 from covey.agent.consensus.membership import Membership
 from covey.agent.consensus.rows import EVERYONE, R, Rows, Stamps
 from covey.agent.consensus.timing import Timing
-from covey.protocol.brief import Brief
+from covey.protocol.config import FleetConfig
 from covey.protocol.messages import Beacon, Bids, Body, Facts, Logbook, Message, Row
 
 REPAIRERS = 3  # of the neighbours that could resend a row, about this many do
 
 
 class Gossip:
-    def __init__(self, brief: Brief, me: int, boot: int, rng: random.Random, now: float) -> None:
-        size = len(brief.agents)
-        self.timing = Timing(brief)
+    def __init__(self, config: FleetConfig, me: int, boot: int, rng: random.Random, now: float) -> None:
+        size = len(config.agents)
+        self.timing = Timing(config)
         self.membership = Membership(size, me, boot, self.timing, now)
-        self.ledger = Ledger(brief.tasks)
+        self.ledger = Ledger(config.tasks)
         self.facts, self.bids, self.logbooks = Rows[Facts](size), Rows[Bids](size), Rows[Logbook](size)
         self.stamps = Stamps(boot)
         self.inherited: Body | None = None  # what this agent left with the fleet before it restarted

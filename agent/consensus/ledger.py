@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from covey.protocol.digest import digest
+from covey.planning.digest import digest
+from covey.planning.model import MAX_TASK_SENSORS, MAX_TASKS, Task
 from covey.protocol.keyset import KEYS_PER_ORIGIN, KeySet
 from covey.protocol.messages import News, Share
-from covey.protocol.model import MAX_TASK_SENSORS, MAX_TASKS, Task
 
 TASKS_PER_MESSAGE = 100
 MOST_ATTEMPTS = 3  # after so many meetings that somebody missed, a task is given up

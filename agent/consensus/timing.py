@@ -2,7 +2,7 @@
 
 import math
 
-from covey.protocol.brief import Brief
+from covey.protocol.config import FleetConfig
 
 FALSE_ALARM = 1e-3  # the accepted chance that loss alone makes an agent look dead
 HEAVY_LOSS = 0.7
@@ -10,9 +10,9 @@ WORST_LOSS = 0.95
 
 
 class Timing:
-    def __init__(self, brief: Brief) -> None:
-        size, degree = len(brief.agents), max(map(len, brief.neighbours))
-        self.diameter = brief.diameter
+    def __init__(self, config: FleetConfig) -> None:
+        size, degree = len(config.agents), max(map(len, config.neighbours))
+        self.diameter = config.diameter
         # Every neighbour reads every message, so the denser the graph, the less often each agent may speak.
         self.pace = max(0.01, degree / 400, degree**2 / 20_000)  # the least gap between two messages
         self.bid_gap = size / 1000  # every row crosses the whole fleet, so a larger one writes them less often
@@ -20,7 +20,7 @@ class Timing:
         self.idle_beacon = max(0.5, min(degree / 6, math.sqrt(degree)), size / 100, self.busy_beacon)
         self.loss = 0.0
         self.stall = 0.0  # TCP turns lost packets into pauses, as a busy CPU does: the longest recent one
-        self._latency = brief.network.delay + brief.network.jitter
+        self._latency = config.network.delay + config.network.jitter
 
     def measure(self, loss: float) -> None:
         self.loss = min(loss, WORST_LOSS)

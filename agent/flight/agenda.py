@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from covey.protocol.digest import digest
-from covey.protocol.model import Task
-from covey.protocol.plan import Member, Plan, Problem, Visit, teams_of, visit_score
-from covey.protocol.travel import Point, distance, toward
-from covey.protocol.validity import SLACK
+from covey.planning.digest import digest
+from covey.planning.model import Task
+from covey.planning.plan import Member, Plan, Problem, Visit, teams_of, visit_score
+from covey.planning.travel import Point, distance, toward
+from covey.planning.validity import SLACK
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -12,11 +12,11 @@ from typing import ClassVar, NamedTuple
 
 from covey.agent.flight.agenda import Imaging, Progress, Waypoint, at_moment, feasible, starts, way_home
 from covey.agent.flight.vehicle import StraightLine, Telemetry, Vehicle
-from covey.protocol.control import Call, Failed, Fix, Imaged, Record
+from covey.planning.model import Agent
+from covey.planning.plan import Member, Visit
+from covey.planning.travel import Point, distance, toward
+from covey.protocol.control import Failed, Fix, Imaged, NamedVisit, Record
 from covey.protocol.messages import Body
-from covey.protocol.model import Agent
-from covey.protocol.plan import Member, Visit
-from covey.protocol.travel import Point, distance, toward
 
 SLOWEST = 0.05  # of the promised speed: a stalled vehicle is still expected some day
 CAUTION = 0.97  # a vehicle that has been slow plans a little slower still
@@ -94,7 +94,7 @@ class Executive:
         self._begun.add(visit.task)
         self._vehicle.take_image(stop.task, visit.sensors, time)
         self.records.append(
-            Imaged("imaged", visit.task, Call(stop.task.id, visit.sensors, time, visit.position, visit.mates))
+            Imaged("imaged", visit.task, NamedVisit(stop.task.id, visit.sensors, time, visit.position, visit.mates))
         )
         self._progress = self._progress.imaged(stop)
         return Phase.PERFORM

@@ -8,21 +8,23 @@ from covey.agent.epoch import Epoch
 from covey.agent.flight.agenda import Imaging, stops_of
 from covey.agent.flight.executive import Executive, Promise
 from covey.agent.flight.vehicle import Vehicle
-from covey.protocol.brief import Brief
+from covey.protocol.config import FleetConfig
 from covey.protocol.messages import Body, Logbook, News, Share
 
 
 class Pilot:
-    def __init__(self, brief: Brief, me: int, gossip: Gossip, body: Body | None, vehicle: Vehicle | None) -> None:
-        self._brief, self._me, self._gossip, self._vehicle = brief, me, gossip, vehicle
+    def __init__(
+        self, config: FleetConfig, me: int, gossip: Gossip, body: Body | None, vehicle: Vehicle | None
+    ) -> None:
+        self._config, self._me, self._gossip, self._vehicle = config, me, gossip, vehicle
         self._knows_body = body is not None
-        self.executive = self._executive(body or Body(brief.agents[me].position))
+        self.executive = self._executive(body or Body(config.agents[me].position))
         self.replan_at = math.inf  # when its bundle runs out, if it may then find more to do
         self.banked = 0.0  # utility from before the present plan
         self.fleet_done_at = 0.0  # when the agreed plan's last image ends
 
     def _executive(self, body: Body) -> Executive:
-        return Executive(self._brief.agents[self._me], body, self._vehicle, self._brief.settings.time_scale)
+        return Executive(self._config.agents[self._me], body, self._vehicle, self._config.settings.time_scale)
 
     @property
     def is_down(self) -> bool:
@@ -30,7 +32,7 @@ class Pilot:
 
     @property
     def is_idle(self) -> bool:
-        return not self._brief.fly or (self.executive.is_idle and self.replan_at == math.inf)
+        return not self._config.fly or (self.executive.is_idle and self.replan_at == math.inf)
 
     def fly(self, time: float, now: float) -> None:
         executive, gossip = self.executive, self._gossip

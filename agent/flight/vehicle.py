@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
-from covey.protocol.model import Task
-from covey.protocol.travel import Point, distance, toward
+from covey.planning.model import Task
+from covey.planning.travel import Point, distance, toward
 
 
 @dataclass(frozen=True, slots=True)

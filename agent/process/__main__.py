@@ -2,9 +2,9 @@
 
 import sys
 
-from covey.agent.process.thrift import start_thriftily
+from covey.agent.process.startup import tune_startup
 
-start_thriftily()
+tune_startup()
 
 from covey.agent.process.launched import main  # noqa: E402
 

@@ -14,8 +14,8 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from covey.agent.process.loop import run_until_stopped
-from covey.agent.process.shell import Wiring, serve
-from covey.protocol.lines import Line
+from covey.agent.process.shell import NetworkSetup, serve
+from covey.protocol.log_lines import LogLine
 from covey.protocol.transport.addresses import Address
 from covey.protocol.transport.mesh import Mesh
 
@@ -29,7 +29,7 @@ def _receive(pipe: BinaryIO) -> Any:
         os._exit(1)  # nobody is left to report to, and this works even if the loop is stuck
 
 
-def _tell_of_errors(line: Line) -> None:
+def _tell_of_errors(line: LogLine) -> None:
     """The coordinator tells the rest of the story."""
     if line.level == "error":
         print(line.text, file=sys.stderr)
@@ -38,7 +38,7 @@ def _tell_of_errors(line: Line) -> None:
 def main() -> int:
     # A reader of its own, since Python cannot shut down while a thread waits on sys.stdin.
     pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
-    brief = _receive(pipe)
+    config = _receive(pipe)
     me, coordinator = _receive(pipe)
 
     async def introduce(mesh: Mesh) -> None:
@@ -58,5 +58,5 @@ def main() -> int:
             os.write(sys.stdout.fileno(), b"port %d\n" % mesh.address.port)
         await told.wait()
 
-    wiring = Wiring(Address(LOOPBACK, 0), introduce, coordinator)
-    return run_until_stopped(lambda stop: serve(brief, me, wiring, stop, _tell_of_errors)).status
+    setup = NetworkSetup(Address(LOOPBACK, 0), introduce, coordinator)
+    return run_until_stopped(lambda stop: serve(config, me, setup, stop, _tell_of_errors)).status

@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, Literal
 
-from covey.protocol.lines import Line
+from covey.protocol.log_lines import LogLine
 
 LogFormat = Literal["text", "json"]
 LogLevel = Literal["debug", "info", "warning", "error"]
@@ -35,7 +35,7 @@ def _as_text(_logger: object, level: str, entry: Mapping[str, Any]) -> str:
     return printable(f"{time.strftime('%H:%M:%S')} {entry['source']}: {mark}{entry['event']}")
 
 
-def open_log(source: str, log_format: LogFormat = "text", level: LogLevel = "info") -> Callable[[Line], None]:
+def open_log(source: str, log_format: LogFormat = "text", level: LogLevel = "info") -> Callable[[LogLine], None]:
     """Leaves structlog's global configuration alone: the user's own program may share this process."""
     _import_structlog_without_rich()
     import structlog
@@ -48,8 +48,8 @@ def open_log(source: str, log_format: LogFormat = "text", level: LogLevel = "inf
         wrapper_class=structlog.make_filtering_bound_logger(LEVELS[level]),
     ).bind(source=source)
 
-    def say(line: Line) -> None:
+    def log_line(line: LogLine) -> None:
         with suppress(OSError):  # a closed terminal or a full disk is no reason to leave the fleet
             log.log(LEVELS[line.level], line.text)
 
-    return say
+    return log_line

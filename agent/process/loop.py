@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.protocol.transport.link import TEND_EVERY
 
 Outcome = TypeVar("Outcome")
@@ -56,7 +56,7 @@ def run_until_stopped(main: Callable[[asyncio.Event], Coroutine[Any, Any, Outcom
                 ask_to_stop()
 
 
-class Pace:
+class WakeTimer:
     """Sleeps until the core wants a tick or the chores are due, and shows that the loop turns by touching a file."""
 
     def __init__(self, health_file: Path | None = None) -> None:
@@ -69,7 +69,7 @@ class Pace:
         except OSError as error:
             raise InputError(f"{health_file}: cannot write the health file: {error.strerror}") from None
 
-    def chores_are_due(self, now: float) -> bool:
+    def is_maintenance_due(self, now: float) -> bool:
         if now < self._chores_at:
             return False
         self._chores_at = now + TEND_EVERY

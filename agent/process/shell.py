@@ -10,18 +10,18 @@ from pathlib import Path
 
 from covey.agent.flight.vehicle import Vehicle
 from covey.agent.node import Ending, Node, Output
-from covey.agent.process.loop import Pace
-from covey.protocol.brief import Brief
-from covey.protocol.lines import Line
+from covey.agent.process.loop import WakeTimer
+from covey.protocol.config import FleetConfig
+from covey.protocol.log_lines import LogLine
 from covey.protocol.transport.addresses import Address
-from covey.protocol.transport.control import Kind, Uplink
-from covey.protocol.transport.hub import Hub, Say
+from covey.protocol.transport.context import Log, SocketContext
+from covey.protocol.transport.control import ControlClient, Kind
 from covey.protocol.transport.keys import Keyring
 from covey.protocol.transport.mesh import Mesh
 
 
 @dataclass(frozen=True)
-class Wiring:
+class NetworkSetup:
     bind: Address
     introduce: Callable[[Mesh], Awaitable[None]]  # tells the mesh where its neighbours are; then the agent starts
     coordinator: Address | None = None
@@ -30,11 +30,11 @@ class Wiring:
     health_file: Path | None = None
 
 
-class Shell:
-    def __init__(self, node: Node, hub: Hub, mesh: Mesh, wiring: Wiring) -> None:
-        self._node, self._mesh, self._say = node, mesh, hub.say
-        self._pace = Pace(wiring.health_file)
-        self._uplink = Uplink(hub, wiring.coordinator, Kind.AGENT, self._obey) if wiring.coordinator else None
+class AgentProcess:
+    def __init__(self, node: Node, context: SocketContext, mesh: Mesh, setup: NetworkSetup) -> None:
+        self._node, self._mesh, self._log_line = node, mesh, context.log_line
+        self._pace = WakeTimer(setup.health_file)
+        self._uplink = ControlClient(context, setup.coordinator, Kind.AGENT, self._obey) if setup.coordinator else None
         mesh.receive = self._hear
 
     async def run(self, stop: asyncio.Event) -> Ending | None:
@@ -46,7 +46,7 @@ class Shell:
                 self._emit(node.tick(now))
             if node.ending:
                 return node.ending
-            if self._pace.chores_are_due(now):
+            if self._pace.is_maintenance_due(now):
                 self._mesh.tend(now, set(node.silent_neighbours(now)))
                 if self._uplink:
                     self._uplink.tend(now)
@@ -73,27 +73,35 @@ class Shell:
             for frame in output.reports:
                 self._uplink.send(frame)
         for line in output.lines:
-            self._say(line)
+            self._log_line(line)
 
 
-def _interrupted(node: Node, brief: Brief) -> Ending:
+def _interrupted(node: Node, config: FleetConfig) -> Ending:
     """A signal is the ordinary end of an agent that stays. Any other is cut short by it."""
-    if brief.stay and node.mind and node.mind.is_agreed:
+    if config.stay and node.mind and node.mind.is_agreed:
         return Ending(0, "stopped")
     return Ending(1, "stopped before the work was done")
 
 
 async def serve(
-    brief: Brief, me: int, wiring: Wiring, stop: asyncio.Event, say: Say, vehicle: Vehicle | None = None
+    config: FleetConfig,
+    me: int,
+    setup: NetworkSetup,
+    stop: asyncio.Event,
+    log_line: Log,
+    vehicle: Vehicle | None = None,
 ) -> Ending:
     """Be agent number `me` until its work ends or `stop` is set."""
-    neighbours = {other: brief.agents[other].id for other in brief.neighbours[me]}
-    with Hub(wiring.keys, say, insecure=wiring.insecure) as hub, closing(Mesh(hub, wiring.bind, neighbours)) as mesh:
-        say(Line("info", f"listening on {mesh.address}, {'with' if wiring.keys else 'without'} keys"))
-        await wiring.introduce(mesh)
-        coordinated = wiring.coordinator is not None
-        node = Node(brief, me, secrets.randbits(16), time.monotonic(), coordinated=coordinated, vehicle=vehicle)
-        with closing(Shell(node, hub, mesh, wiring)) as shell:
-            ending = await shell.run(stop) or _interrupted(node, brief)
-    say(Line("error" if ending.status else "info", ending.text))
+    neighbours = {other: config.agents[other].id for other in config.neighbours[me]}
+    with (
+        SocketContext(setup.keys, log_line, insecure=setup.insecure) as context,
+        closing(Mesh(context, setup.bind, neighbours)) as mesh,
+    ):
+        log_line(LogLine("info", f"listening on {mesh.address}, {'with' if setup.keys else 'without'} keys"))
+        await setup.introduce(mesh)
+        coordinated = setup.coordinator is not None
+        node = Node(config, me, secrets.randbits(16), time.monotonic(), coordinated=coordinated, vehicle=vehicle)
+        with closing(AgentProcess(node, context, mesh, setup)) as shell:
+            ending = await shell.run(stop) or _interrupted(node, config)
+    log_line(LogLine("error" if ending.status else "info", ending.text))
     return ending

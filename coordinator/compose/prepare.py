@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from covey.agent.process.logs import open_log
 from covey.coordinator.compose.layout import COORDINATOR_SERVICE, FORMAT, for_containers, services_of
-from covey.protocol.errors import InputError
-from covey.protocol.lines import Line, counted
-from covey.protocol.transport.hub import Say
+from covey.planning.errors import InputError
+from covey.protocol.log_lines import LogLine, counted
+from covey.protocol.transport.context import Log
 from covey.protocol.transport.keys import COORDINATOR, OPERATOR, holder_of, make_keys, private_path
 from covey.scenarios.load import load_scenario
 from covey.scenarios.scenario import Scenario
@@ -75,26 +75,26 @@ def _share_results(places: Iterable[Path], user: User) -> None:
         path.chmod(path.stat().st_mode | (stat.S_IRWXG if path.is_dir() else stat.S_IRGRP | stat.S_IWGRP))
 
 
-def _prepare(say: Say) -> None:
+def _prepare(log_line: Log) -> None:
     if os.environ.get("COVEY_COMPOSE_FORMAT") != str(FORMAT):
         raise InputError(f"the compose file and the image come from different releases of covey. {AGAIN}")
     source, user = os.environ["COVEY_SCENARIO"], _user(os.environ["COVEY_USER"])
     scenario = load_scenario(source)
     made = make_keys(KEYS, services_of(scenario))
     _pack_kits(scenario, user)
-    say(Line("info", f"made {counted(len(made), 'key')}" if made else "the keys are those of the last run"))
+    log_line(LogLine("info", f"made {counted(len(made), 'key')}" if made else "the keys are those of the last run"))
     try:
         _share_results((PROJECT / source, PROJECT, *sorted(PROJECT.glob("*.y*ml"))), user)
     except OSError as error:  # some file systems have no owners, and let everybody write
-        say(Line("warning", f"cannot set the owner of ./results: {error.strerror}"))
+        log_line(LogLine("warning", f"cannot set the owner of ./results: {error.strerror}"))
 
 
 def main() -> None:
-    say = open_log("setup", "json" if os.environ.get("COVEY_LOG_FORMAT") == "json" else "text")
+    log_line = open_log("setup", "json" if os.environ.get("COVEY_LOG_FORMAT") == "json" else "text")
     try:
-        _prepare(say)
+        _prepare(log_line)
     except InputError as error:
-        say(Line("error", str(error)))
+        log_line(LogLine("error", str(error)))
         sys.exit(2)
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 
 EVERY_INTERFACE = "*"
 MAX_ENDPOINTS = 4  # addresses of one name that are tried side by side

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import zmq
 
 from covey.protocol.transport.addresses import Address
-from covey.protocol.transport.hub import FLUSH_MS, Hub, Port
+from covey.protocol.transport.context import FLUSH_MS, AsyncSocket, SocketContext
 from covey.protocol.transport.keys import COORDINATOR
 from covey.protocol.transport.link import Link
 
@@ -29,12 +29,12 @@ def _frame(kind: Kind, body: bytes = b"") -> bytes:
     return bytes((VERSION, kind)) + body
 
 
-class Uplink:
+class ControlClient:
     """The calling end. It carries on whether or not a coordinator is there, and finds a restarted one."""
 
-    def __init__(self, hub: Hub, address: Address, kind: Kind, receive: Callable[[bytes], None]) -> None:
-        self._hub, self._kind, self._receive = hub, kind, receive
-        self.link = Link(hub, zmq.DEALER, "the coordinator", COORDINATOR, self._heard, hello=_frame(Kind.PING))
+    def __init__(self, context: SocketContext, address: Address, kind: Kind, receive: Callable[[bytes], None]) -> None:
+        self._context, self._kind, self._receive = context, kind, receive
+        self.link = Link(context, zmq.DEALER, "the coordinator", COORDINATOR, self._heard, hello=_frame(Kind.PING))
         self.link.point_at(address)
 
     def send(self, body: bytes) -> None:
@@ -53,28 +53,28 @@ class Uplink:
         if frame[:2] == _frame(self._kind):
             self._receive(frame[2:])
         elif frame and frame[0] != VERSION:
-            self._hub.warn_once(
+            self._context.warn_once(
                 f"the coordinator speaks control version {frame[0]}, and we speak {VERSION}: install the same covey"
             )
 
 
-class Caller(NamedTuple):
+class Client(NamedTuple):
     route: bytes
     holder: str | None  # whose key it proved to have; None without keys
 
 
-Handler = Callable[[Caller, bytes], None]
+Handler = Callable[[Client, bytes], None]
 
 
-class Switchboard:
+class ControlServer:
     """The coordinator's end. Whatever is not a message of this version goes to the agents' handler as an empty body."""
 
-    def __init__(self, hub: Hub, bind: Address) -> None:
+    def __init__(self, context: SocketContext, bind: Address) -> None:
         self.from_agent: Handler = lambda _caller, _body: None
         self.from_client: Handler = lambda _caller, _body: None
-        self._hub = hub
-        router, self.address = hub.server(zmq.ROUTER, bind)
-        self._port = Port(router, self._heard)
+        self._context = context
+        router, self.address = context.server(zmq.ROUTER, bind)
+        self._port = AsyncSocket(router, self._heard)
 
     def send(self, route: bytes, kind: Kind, body: bytes = b"") -> None:
         """Dropped if that caller has gone, or its queue is full."""
@@ -85,11 +85,11 @@ class Switchboard:
 
     def _heard(self, parts: list[zmq.Frame]) -> None:
         frame = parts[1].bytes if len(parts) == 2 else b""
-        caller = Caller(parts[0].bytes, str(parts[1]["User-Id"]) if self._hub.keys else None)
+        caller = Client(parts[0].bytes, str(parts[1]["User-Id"]) if self._context.keys else None)
         if len(frame) == 2 and frame[1] == Kind.PING:
             self.send(caller.route, Kind.PING)
             if frame[0] != VERSION:
-                self._hub.warn_once(f"a caller speaks control version {frame[0]}, and we speak {VERSION}")
+                self._context.warn_once(f"a caller speaks control version {frame[0]}, and we speak {VERSION}")
         elif frame[:2] == _frame(Kind.CLIENT):
             self.from_client(caller, frame[2:])
         else:

@@ -14,7 +14,7 @@ from typing import Self
 import zmq
 from zmq.utils import z85
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 
 FORMAT = 1
 COORDINATOR = "coordinator"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 import zmq
 
 from covey.protocol.transport.addresses import Address
-from covey.protocol.transport.hub import FLUSH_MS, Hub
+from covey.protocol.transport.context import FLUSH_MS, SocketContext
 from covey.protocol.transport.keys import holder_of
 from covey.protocol.transport.link import Link
 
@@ -15,11 +15,11 @@ LARGEST_SUBSCRIPTION = 1024  # room for a handshake: subscribers have nothing el
 class Mesh:
     """`neighbours` maps agent indices to ids. Nobody is dialled until `point_at` says where."""
 
-    def __init__(self, hub: Hub, bind: Address, neighbours: Mapping[int, str]) -> None:
+    def __init__(self, context: SocketContext, bind: Address, neighbours: Mapping[int, str]) -> None:
         self.receive: Callable[[bytes], None] = lambda _frame: None
-        self._publisher, self.address = hub.server(zmq.PUB, bind, LARGEST_SUBSCRIPTION)
+        self._publisher, self.address = context.server(zmq.PUB, bind, LARGEST_SUBSCRIPTION)
         self._links = {
-            index: Link(hub, zmq.SUB, f"neighbour {name}", holder_of(name), lambda frame: self.receive(frame))
+            index: Link(context, zmq.SUB, f"neighbour {name}", holder_of(name), lambda frame: self.receive(frame))
             for index, name in neighbours.items()
         }
 

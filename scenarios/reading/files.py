@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.reading.document import Document, Place
 from covey.scenarios.reading.json_text import parse_json
 from covey.scenarios.reading.text import read_text

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.reading.document import MAX_DEPTH, Document, Place, keep_spelling, plain
 
 GAP = re.compile(r"[\s,:]+")

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 
 MAX_BYTES = 100_000_000
 

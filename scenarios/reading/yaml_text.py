@@ -11,7 +11,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import ReaderError
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.reading.document import MAX_DEPTH, Document, Place, keep_spelling, plain
 
 MAX_CHARACTERS = 2_000_000

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from covey.protocol.errors import InputError
-from covey.protocol.model import MAX_NAME
+from covey.planning.errors import InputError
+from covey.planning.model import MAX_NAME
 from covey.scenarios.reading.document import plain
 from covey.scenarios.reading.spelling import listed, nearest
 from covey.scenarios.targets.options import Targets

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from covey.protocol.errors import InputError
-from covey.protocol.model import MAX_TASKS
+from covey.planning.errors import InputError
+from covey.planning.model import MAX_TASKS
 from covey.scenarios.reading.document import plain
 from covey.scenarios.spreadsheet import as_written
 from covey.scenarios.targets.options import Targets

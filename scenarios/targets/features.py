@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from covey.protocol.errors import InputError
-from covey.protocol.model import MAX_TASKS
+from covey.planning.errors import InputError
+from covey.planning.model import MAX_TASKS
 from covey.scenarios.geo import LatLon, is_place, middle
 from covey.scenarios.places import AXIS_OF
 from covey.scenarios.reading.document import Document

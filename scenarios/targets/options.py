@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from covey.protocol.model import Name, Number, Spec
+from covey.planning.model import Name, Number, Spec
 
 Shared = Literal[
     "sensors", "score", "cost", "t_start", "t_end", "duration", "t_corr", "decay", "partial", "radius", "gamma"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
-from covey.protocol.errors import InputError
-from covey.protocol.model import MAX_TASKS
+from covey.planning.errors import InputError
+from covey.planning.model import MAX_TASKS
 from covey.scenarios.places import LATITUDE_NAMES, LONGITUDE_NAMES
 from covey.scenarios.reading.spelling import folded, suggestion
 from covey.scenarios.targets.options import Key, Targets

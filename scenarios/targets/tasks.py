@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.reading.document import Place, plain
 from covey.scenarios.reading.json_text import parse_json
 from covey.scenarios.reading.text import read_text

@@ -10,7 +10,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from covey.coordinator.cli import main
+from covey.cli import main
 from covey.scenarios.examples import bundled
 from covey.scenarios.load import load_scenario, read_document, scenario_from, warnings_about
 from covey.scenarios.schema import scenario_schema

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.examples import bundled
 from covey.scenarios.load import load_scenario, read_document, scenario_from, task_from, warnings_about
 

@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 from pyproj import Geod
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.geo import MAX_REACH, Geo
 from covey.scenarios.load import scenario_from, task_from, warnings_about
 

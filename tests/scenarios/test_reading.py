@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 from pydantic import BaseModel
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.load import load_scenario, read_document, scenario_from, validated, warnings_about
 from covey.scenarios.reading.text import MAX_BYTES
 

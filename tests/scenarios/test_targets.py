@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from covey.protocol.errors import InputError
+from covey.planning.errors import InputError
 from covey.scenarios.load import load_scenario, scenario_from, warnings_about
 from covey.scenarios.spreadsheet import as_text, as_written
 

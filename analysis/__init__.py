@@ -1,0 +1,1 @@
+"""Internal: results, and what is done with them."""

@@ -1,0 +1,169 @@
+"""Score a result and check it against its scenario, believing only its visits, tracks and events."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from covey.analysis.check import motion
+from covey.analysis.check.credit import (
+    Image,
+    best_observation,
+    completions,
+    is_one_observation,
+    score_of,
+    spare_agent,
+)
+from covey.analysis.check.timeline import TOLERANCE, Timeline
+from covey.analysis.result import AgentRecord, Result, VisitRecord
+from covey.planning.model import Agent, Task
+from covey.planning.travel import distance
+
+__all__ = ["Findings", "audit"]
+
+
+class Costs(NamedTuple):
+    """How far an agent went, and what it paid for."""
+
+    distance: float
+    travel: float
+    images: float
+    mates: float
+
+    @property
+    def total(self) -> float:
+        return self.travel + self.images + self.mates
+
+
+@dataclass
+class Findings:
+    """If the result names agents or tasks that its scenario lacks, nothing is scored and `scored` is false."""
+
+    timeline: Timeline
+    scored: bool = False
+    score: float = 0.0
+    cost: float = 0.0
+    tasks_done: int = 0
+    coalitions: int = 0
+    wasted_images: int = 0
+    duplicated: tuple[str, ...] = ()  # tasks that more than one team completed
+    credited: dict[str, tuple[Image, ...]] = field(default_factory=dict)  # only tasks that earn something
+    taken: dict[str, list[Image]] = field(default_factory=dict)  # by task, credited or not
+    costs: dict[str, Costs] = field(default_factory=dict)  # by agent
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def utility(self) -> float:
+        return self.score - self.cost
+
+
+def check_result(result: Result) -> Findings:
+    return _Checker(result).run()
+
+
+class _Checker:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.flown = result.kind == "mission"
+        self.agents = {agent.id: agent for agent in result.scenario.agents}
+        self.timeline = Timeline(result)
+        self.found = Findings(self.timeline, faults=list(self.timeline.faults))
+        self.fault = self.found.faults.append
+        self.teams: dict[str, set[str]] = {}  # in a plan, an agent's mates are whoever else does the task
+
+    def run(self) -> Findings:
+        if not self._names_match():
+            return self.found
+        for record in self.result.agents:
+            self._check_motion(self.agents[record.id], record)
+            for visit in record.visits:
+                self._take_images(self.agents[record.id], visit)
+        for name, images in self.found.taken.items():
+            self._credit(self.timeline.tasks[name], images)
+        for record in self.result.agents:
+            self._charge(self.agents[record.id], record)
+        if self.flown:
+            self.found.duplicated = tuple(name for name, images in self.found.taken.items() if completions(images) > 1)
+        self.found.scored = True
+        self._check_claims()
+        return self.found
+
+    def _names_match(self) -> bool:
+        records = self.result.agents
+        unknown = {visit.task for record in records for visit in record.visits}.difference(self.timeline.tasks)
+        if unknown:
+            self.fault(f"visits to tasks that do not exist: {', '.join(sorted(unknown))}")
+        listed = sorted(record.id for record in records) == sorted(self.agents)
+        if not listed:
+            self.fault("the result does not list each agent of its scenario exactly once")
+        return listed and not unknown
+
+    def _check_motion(self, agent: Agent, record: AgentRecord) -> None:
+        self.found.faults += motion.timing_faults(agent, record, self.timeline)
+        if self.flown:
+            self.found.faults += motion.track_faults(agent, record, self.timeline, self.result.converged)
+        else:
+            self.found.faults += motion.route_faults(agent, record, self.timeline)
+
+    def _take_images(self, agent: Agent, visit: VisitRecord) -> None:
+        task, where = self.timeline.tasks[visit.task], f"{agent.id} at {visit.task}"
+        wanted = visit.start <= self.timeline.cancelled.get(task.id, math.inf) + TOLERANCE
+        offset = distance(visit.position, task.position) if visit.position else 0.0
+        if not visit.sensors:
+            self.fault(f"{where}: takes no image")
+        for sensor in visit.sensors:
+            if sensor not in agent.sensors or sensor not in task.sensors:
+                self.fault(f"{where}: {sensor} is not carried, or not asked for")
+            fails = self.timeline.sensor_fails(agent.id, sensor, visit.start)
+            if visit.start > fails + TOLERANCE:
+                self.fault(f"{where}: uses {sensor}, out of action since {fails:g}")
+            if wanted and visit.start + task.duration <= fails + TOLERANCE:
+                image = Image(agent.id, sensor, visit.start, offset, frozenset(visit.mates))
+                self.found.taken.setdefault(task.id, []).append(image)
+            else:
+                self.found.wasted_images += 1
+
+    def _credit(self, task: Task, images: Sequence[Image]) -> None:
+        if not self.flown and not self._check_team(task, images):
+            return
+        counted = best_observation(task, images) if self.flown else tuple(images)
+        self.found.wasted_images += len(images)
+        if (score := score_of(task, counted)) > 0:
+            self.found.credited[task.id] = counted
+            self.found.score += score
+            self.found.tasks_done += 1
+            self.found.coalitions += len({image.agent for image in counted}) > 1
+            self.found.wasted_images -= len(counted)
+
+    def _check_team(self, task: Task, images: Sequence[Image]) -> bool:
+        """Whether the planned images can be scored."""
+        if not is_one_observation(task, images):
+            self.fault(f"{task.id}: its images repeat a sensor, or start more than t_corr apart")
+            return False
+        if self.result.scenario.minimal and (spare := spare_agent(images, self.agents)):
+            self.fault(f"{task.id}: {spare} is a spare member of its coalition")
+        self.teams[task.id] = {image.agent for image in images}
+        return True
+
+    def _charge(self, agent: Agent, record: AgentRecord) -> None:
+        path = motion.flown_path(record) if self.flown else motion.planned_path(agent, record, self.timeline)
+        length, images, changes = motion.length_of(path), 0.0, 0.0
+        before: set[str] = set()
+        for visit in record.visits:
+            mates = set(visit.mates if self.flown else self.teams.get(visit.task, ())) - {agent.id}
+            images += self.timeline.tasks[visit.task].cost * len(visit.sensors)
+            changes += agent.merge_cost * len(mates - before) + agent.split_cost * len(before - mates)
+            before = mates
+        costs = self.found.costs[agent.id] = Costs(length, agent.travel_cost * length, images, changes)
+        self.found.cost += costs.total
+        if not costs.total <= agent.resources + TOLERANCE:
+            self.fault(f"{agent.id}: spends {costs.total:g}, past its resources of {agent.resources:g}")
+
+    def _check_claims(self) -> None:
+        views = len({record.digest for record in self.result.agents if record.alive})
+        if views > 1:
+            self.fault(f"no agreement: the living agents hold {views} different plans")
+        elif not self.result.converged:
+            self.fault("no agreement: the run ended before the agents had converged")
+        if not math.isclose(self.result.utility, self.found.utility, rel_tol=1e-6, abs_tol=TOLERANCE):
+            self.fault(f"the utility is given as {self.result.utility:.9g}, but comes to {self.found.utility:.9g}")

@@ -1,0 +1,93 @@
+"""What a run gives back, as stored in a result file."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from covey.planning.errors import InputError
+from covey.planning.model import Name
+from covey.planning.travel import Point
+from covey.protocol.control import Fate
+from covey.protocol.events import Event
+from covey.scenarios.scenario import Scenario
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class VisitRecord(Part):
+    task: Name
+    sensors: tuple[str, ...]
+    start: float
+    position: Point | None = None  # only if it stands off
+    mates: tuple[Name, ...] = ()
+
+
+class AgentRecord(Part):
+    id: Name
+    digest: str = ""  # names the whole plan as this agent sees it
+    alive: bool = True
+    visits: tuple[VisitRecord, ...] = ()
+    track: tuple[tuple[float, float, float], ...] | None = None  # missions only: (t, x, y)
+
+
+class BidRecord(Part):
+    """An agent's last bid on a task in an auction, and what became of it."""
+
+    task: Name
+    agent: Name
+    sensors: tuple[str, ...]
+    combination: tuple[str, ...]  # the sensors of the whole coalition that it bid to join
+    y: float
+    tz: float
+    fate: Fate
+
+
+class Sample(Part):
+    """How far agreement had come."""
+
+    seconds: float  # since the first bid
+    at: float | None = None  # mission time, once that runs
+    utility: float  # the sum of what the agents each expect from their own routes
+    views: int  # different views of the plan among the living agents
+    agreed: int  # agents that know of an agreement
+
+
+class Stats(Part):
+    agreement_s: float = 0.0
+    messages: int = 0
+    bytes: int = 0
+    largest_message: int = 0
+    dropped: int = 0  # malformed or absurd messages
+    steps: int = 0  # the most times that one agent changed its bids
+    plans: int = 0  # plans agreed
+    diameter: int = 0
+
+
+class Result(Part):
+    """An agreed plan, or a mission as it was flown."""
+
+    format: Literal[1] = 1
+    kind: Literal["plan", "mission"]
+    converged: bool
+    utility: float
+    agents: tuple[AgentRecord, ...]
+    stats: Stats = Stats.model_construct()
+    scenario: Scenario
+    events: tuple[Event, ...] = ()  # missions only: what really happened
+    duplicated: tuple[Name, ...] = ()  # tasks that more than one team completed
+    links: tuple[tuple[Name, Name], ...] = ()  # at the start
+    bids: tuple[BidRecord, ...] = ()
+    history: tuple[Sample, ...] = ()
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_none=True) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write it as JSON."""
+        try:
+            Path(path).write_text(self.to_json(), encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"{path}: cannot write the result: {error.strerror}. Choose another path.") from None

@@ -1,0 +1,1 @@
+"""The coordinator as a real process: on its own, or as the launcher of a whole fleet."""

@@ -1,0 +1,1 @@
+"""Internal: what a plan is, and how to find a good one. Nothing here knows of a network."""

@@ -1,0 +1,151 @@
+"""What a fleet plans for, the plans that it makes, and their value."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import Field
+
+from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASK_SENSORS, Agent, Task
+from covey.planning.travel import Point, distance
+
+Finite = Annotated[float, Field(ge=-1e30, le=1e30)]
+AgentIndex = Annotated[int, Field(ge=0, lt=MAX_AGENTS)]
+TaskKey = Annotated[int, Field(ge=0, lt=2**63)]
+Sensors = Annotated[tuple[Annotated[str, Field(max_length=MAX_NAME)], ...], Field(max_length=MAX_TASK_SENSORS)]
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """An agent as a plan finds it: where and when it is free, and what it has left."""
+
+    position: Point
+    free_at: float
+    sensors: frozenset[str]
+    speed: float
+    horizon: float
+    travel_cost: float
+    merge_cost: float
+    split_cost: float
+    resources: float
+    home: Point | None
+    return_by: float
+    mates: tuple[int, ...] = ()  # those of its last visit before this plan
+    away: bool = False  # it has moved already, so it goes home even with no visit
+
+    @classmethod
+    def fresh(cls, agent: Agent) -> Self:
+        horizon = math.inf if agent.horizon is None else agent.horizon
+        costs = agent.travel_cost, agent.merge_cost, agent.split_cost
+        limits = agent.resources, agent.home, agent.return_by
+        return cls(agent.position, 0.0, frozenset(agent.sensors), agent.speed, horizon, *costs, *limits)
+
+    def engagement_cost(self, before: Sequence[int], after: Sequence[int]) -> float:
+        """What it pays to go from one set of mates to the next (section 2.5)."""
+        if before == after:
+            return 0.0
+        kept = sum(mate in before for mate in after)
+        return self.merge_cost * (len(after) - kept) + self.split_cost * (len(before) - kept)
+
+    def way_home(self, place: Point) -> float:
+        return distance(place, self.home) if self.home else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Members by their index in the scenario, and tasks by their key. Both are in rising order."""
+
+    members: Mapping[int, Member]
+    tasks: Mapping[int, Task]
+    minimal: bool = True
+    tie_break: float = 0.0  # a tiny price on free travel, so that of two plans that earn alike the shorter ranks higher
+
+    @classmethod
+    def fresh(cls, agents: Sequence[Agent], tasks: Sequence[Task], minimal: bool = True) -> Self:
+        return cls(dict(enumerate(map(Member.fresh, agents))), dict(enumerate(tasks)), minimal)
+
+
+class Visit(NamedTuple):
+    """One agent's part in a task. It names the whole team, so that a route can be priced alone."""
+
+    task: TaskKey
+    sensors: Sensors
+    start: Finite
+    position: tuple[Finite, Finite] | None = None  # only if it stands off
+    mates: Annotated[tuple[AgentIndex, ...], Field(max_length=MAX_TASK_SENSORS - 1)] = ()
+    images: Annotated[int, Field(ge=1, le=MAX_TASK_SENSORS)] = 1  # of the whole team: K
+
+
+class Route(NamedTuple):
+    """One agent's visits. `value` is its author's `route_merit`, so that every machine ranks plans alike."""
+
+    value: Finite
+    visits: tuple[Visit, ...]
+
+
+Plan = Mapping[int, Route]  # one route for every member
+Team = dict[int, Visit]
+
+
+def plan_value(plan: Plan) -> float:
+    return math.fsum(route.value for route in plan.values())
+
+
+def visit_score(task: Task, visit: Visit) -> float:
+    offset = distance(visit.position, task.position) if visit.position else 0.0
+    return len(visit.sensors) * task.image_score(visit.images, visit.start, offset)
+
+
+def route_length(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    member = problem.members[agent]
+    place, length = member.position, 0.0
+    for visit in visits:
+        spot = visit.position or problem.tasks[visit.task].position
+        place, length = spot, length + distance(place, spot)
+    return length + member.way_home(place) if visits or member.away else length
+
+
+def route_cost(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    member = problem.members[agent]
+    mates, cost = member.mates, 0.0
+    for visit in visits:
+        cost += problem.tasks[visit.task].cost * len(visit.sensors) + member.engagement_cost(mates, visit.mates)
+        mates = visit.mates
+    return cost + member.travel_cost * route_length(problem, agent, visits) if member.travel_cost else cost
+
+
+def route_value(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    return sum(visit_score(problem.tasks[visit.task], visit) for visit in visits) - route_cost(problem, agent, visits)
+
+
+def tie_penalty(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    is_free = problem.tie_break and not problem.members[agent].travel_cost
+    return problem.tie_break * route_length(problem, agent, visits) if is_free else 0.0
+
+
+def route_merit(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
+    return route_value(problem, agent, visits) - tie_penalty(problem, agent, visits)
+
+
+def teams_of(routes: Iterable[tuple[int, Sequence[Visit]]]) -> dict[int, Team]:
+    """Who does each task."""
+    teams: dict[int, Team] = defaultdict(dict)
+    for agent, visits in routes:
+        for visit in visits:
+            teams[visit.task][agent] = visit
+    return dict(teams)
+
+
+def make_plan(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> dict[int, Route]:
+    """Price `routes`, filling in each visit's mates and images. A task's whole team must be among them."""
+    teams = teams_of(routes.items())
+
+    def with_team(agent: int, visit: Visit) -> Visit:
+        team = teams[visit.task]
+        mates = tuple(sorted(mate for mate in team if mate != agent))
+        return visit._replace(mates=mates, images=sum(len(part.sensors) for part in team.values()))
+
+    filled = {agent: tuple(with_team(agent, visit) for visit in visits) for agent, visits in routes.items()}
+    return {agent: Route(route_merit(problem, agent, visits), visits) for agent, visits in filled.items()}

@@ -1,0 +1,69 @@
+"""What an agent is told before it starts."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from covey.planning.digest import digest
+from covey.planning.model import NUMERIC, Agent, Amount, Positive, Spec, Task
+from covey.protocol.network import Network
+
+Method = Literal["polish", "ccbba"]
+
+
+class Settings(Spec):
+    """How the fleet plans and flies. Durations are in seconds."""
+
+    method: Method = "polish"
+    effort: Annotated[float, Field(ge=0, le=10_000), NUMERIC] = 1.0  # the polish's search, as a multiple of the default
+    deadline: Amount | None = None  # stop improving this long after the first bid
+    w_solo: Annotated[int, Field(ge=0, le=100), NUMERIC] = 1  # bids on a subtask whose mates are missing
+    seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
+    time_scale: Positive = 4.0  # mission time per second
+    grace: Amount | None = None  # wait for missing agents at the start; by default it grows with the fleet
+    timeout: Positive | None = None  # give up after this long without agreement; by default it grows with the fleet
+
+
+@dataclass(frozen=True)
+class FleetConfig:
+    agents: tuple[Agent, ...]
+    tasks: tuple[Task, ...]
+    minimal: bool
+    network: Network
+    settings: Settings
+    neighbours: tuple[tuple[int, ...], ...]  # by agent index: all that it may ever hear
+    diameter: int
+    fly: bool  # carry plans out, or only agree on one
+    stay: bool = False  # when the work is done, wait for more
+
+    @property
+    def ids(self) -> list[str]:
+        return [agent.id for agent in self.agents]
+
+    @cached_property
+    def fingerprint(self) -> int:
+        """Names what all agents of a fleet must share. Addresses, link faults and effort may differ."""
+        specs = [spec.model_dump_json() for spec in (*self.agents, *self.tasks)]
+        return digest((specs, self.minimal, self.settings.method, self.fly and float(self.settings.time_scale)))
+
+    @property
+    def grace(self) -> float:
+        return 20 + 0.6 * len(self.agents) if self.settings.grace is None else self.settings.grace
+
+    @property
+    def slowness(self) -> float:
+        """How much longer everything takes because of the network's loss."""
+        return 1 / max(1 - self.network.loss, 0.1) ** 2 if self.network.loss < 1 else 1.0
+
+    @property
+    def faults_end(self) -> float:
+        """When the last scheduled link fault that ends at all does."""
+        return max((fault.end for fault in self.network.faults if math.isfinite(fault.end)), default=0.0)
+
+    @property
+    def timeout(self) -> float:
+        planning = (90 + 4 * len(self.agents)) * max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
+        return self.settings.timeout or self.grace + self.faults_end + planning

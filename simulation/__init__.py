@@ -1,0 +1,1 @@
+"""Internal: the simulator, and the fault campaign that runs in it."""

@@ -1,0 +1,138 @@
+import math
+import random
+
+import msgpack
+import pytest
+
+import covey
+from covey.agent.node import Node
+from covey.analysis.recording import result_of
+from covey.protocol.codec import MAX_FRAME, BadFrame, decode, encode, frame
+from covey.protocol.messages import Message
+from covey.scenarios.fleet_config import fleet_config
+
+from support.hostile import HEAD, body_of, fleet_at, honest_frames, reframed
+from support.simulated import sound
+
+ABSURD = [None, -1, 2**63 - 1, 2**64 - 1, 999, math.nan, math.inf, -1e300, 1e29, "x" * 200, b"\xff" * 300, [], [[]], {}]
+
+
+def places(value):
+    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+        yield value, key
+        yield from places(value[key])
+
+
+def mangled(rng, data):
+    body = body_of(data)
+    holder, key = rng.choice(list(places(body)))
+    holder[key] = rng.choice(ABSURD)
+    return reframed(body)
+
+
+def dropped_by(node, data, now):
+    before = node.dropped
+    node.hear(data, now)
+    return node.dropped - before
+
+
+def test_every_honest_frame_survives_decoding():
+    assert len(honest_frames()) > 10
+    for _, data in honest_frames():
+        assert decode(Message, encode(decode(Message, data))) == decode(Message, data)
+
+
+def test_any_damage_in_transit_is_noticed():
+    rng = random.Random(0)
+    for _ in range(2_000):
+        data = bytearray(rng.choice(honest_frames())[1])
+        data[rng.randrange(len(data))] ^= rng.randrange(1, 256)
+        with pytest.raises(BadFrame):
+            decode(Message, bytes(data[: rng.choice((len(data), rng.randrange(len(data))))]))
+
+
+def test_the_decoder_raises_nothing_but_bad_frame():
+    rng, refused = random.Random(1), 0
+    for _ in range(3_000):
+        data = rng.choice(honest_frames())[1]
+        noise = bytearray(data[HEAD:])
+        noise[rng.randrange(len(noise))] = rng.randrange(256)
+        try:
+            decode(Message, rng.choice((mangled(rng, data), frame(bytes(noise)), frame(rng.randbytes(30)))))
+        except BadFrame:
+            refused += 1
+    assert 2_000 < refused < 3_000
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"clock": math.nan},
+        {"clock": 1e25},
+        {"sender": 500},
+        {"hears": b"\xff" * 5_000},
+        {"bids": [{"z": 0, "s": 2**63 - 1, "epoch": 1}]},
+        {"bids": [{"z": 7, "s": 1, "epoch": 1}]},
+        {"bids": [{"z": 1, "s": 1, "epoch": 1, "y": [1.0]}]},
+        {"beacon": {"beats": b"\xff" * 8, "digests": [0, 0, 0], "ledger": 0}},
+        {"beacon": {"beats": b"\x01", "digests": [0, 0, 0], "ledger": 0}},
+        {"beacon": {"beats": bytes(8), "digests": [1, 1, 1], "ledger": 0, "s": [b"\xff" * 16] * 3}},
+        {"news": {"closed": [0, 2**63 - 1]}},
+        {"news": {"tasks": [[9, {"id": "x", "position": [0, 0], "sensors": ["IR"], "score": math.inf}]]}},
+        {"padding": bytes(MAX_FRAME)},
+    ],
+    ids=lambda change: str(change)[:40],
+)
+@pytest.mark.parametrize("seconds", [0.05, 1.0])
+def test_an_absurd_message_is_dropped_and_counted(change, seconds):
+    simulation = fleet_at(seconds)
+    data = reframed(body_of(honest_frames()[-1][1]) | {"clock": None} | change)
+    assert sum(dropped_by(simulation.nodes[0], data, simulation.now) for _ in range(10)) > 0
+    result = sound(result_of(simulation.run()))
+    assert result.stats.dropped > 0
+    assert result.utility > 110
+
+
+@pytest.mark.parametrize("seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 200))])
+def test_a_mangled_message_never_stops_a_fleet_or_spoils_its_result(seed):
+    rng = random.Random(seed)
+    seconds, data = rng.choice([(seconds, data) for seconds, data in honest_frames() if len(data) > 150])
+    simulation = fleet_at(seconds)
+    for _ in range(20):
+        simulation.nodes[0].hear(mangled(rng, data), simulation.now)
+    sound(result_of(simulation.run(until=600)))
+
+
+def lines_after(data):
+    node = Node(fleet_config(covey.load("toy"), fly=False), 0, 1, 0.0, coordinated=False)
+    for _ in range(3):
+        node.hear(data, 0.0)
+    return [line.text for line in node.tick(0.0).lines]
+
+
+def test_another_wire_version_is_named_once():
+    data = bytearray(frame(msgpack.packb({})))
+    data[2] = 9
+    (line,) = lines_after(bytes(data))
+    assert "wire version 9" in line
+
+
+def test_another_scenario_is_named_once():
+    (line,) = lines_after(honest_frames()[0][1])
+    assert line.startswith("a2 runs a different scenario")
+
+
+def test_a_second_agent_with_one_id_says_so_and_leaves():
+    simulation = fleet_at(0.0)
+    twin = Node(simulation.config, 0, 77, 0.0, coordinated=False)
+
+    def overhear(message, data):
+        if message.sender == 1 and not twin.ending:
+            twin.hear(data, simulation.now)
+            twin.tick(simulation.now)
+
+    simulation.on_message = overhear
+    simulation.at(15, lambda: None)
+    sound(result_of(simulation.run()))
+    assert twin.ending.status == 2
+    assert "two live agents have the id a1" in twin.ending.text

@@ -1,0 +1,128 @@
+"""The audit against an independent referee, on right results and on wrong ones."""
+
+import importlib.util
+import json
+import random
+import sys
+from pathlib import Path
+
+import pytest
+
+from covey.analysis.check import check_result
+from covey.analysis.recording import result_of
+from covey.analysis.result import Result
+from covey.scenarios.load import scenario_from
+from covey.simulation.simulator import simulate
+
+from support.results import as_result, mission, plan, random_fleet, visit
+
+pytestmark = pytest.mark.shared
+SHARED = Path(__file__).resolve().parents[3] / "shared"
+
+
+@pytest.fixture(scope="module")
+def judge():
+    spec = importlib.util.spec_from_file_location("referee", SHARED / "referee.py")
+    module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.judge
+
+
+def assert_same_verdict(judge, result):
+    data = json.loads(result.to_json())
+    ours, theirs = check_result(result), judge(data["scenario"], data)
+    if ours.timeline.faults and ours.scored:
+        # The referee stops at a missing or late event. The audit goes on, so that a mission in flight has a score.
+        assert len(ours.timeline.faults) == len(theirs.faults)
+        return ours
+    starts = [(ours.timeline.tasks.get(stop.task), stop.start) for one in result.agents for stop in one.visits]
+    if any(goal and goal.decay and start < goal.t_start for goal, start in starts):
+        # Both refuse an image from before its window, but the referee lets it earn more than the whole score.
+        assert ours.faults
+        assert theirs.faults
+        return ours
+    for figure in ("utility", "score", "cost", "tasks_done", "coalitions", "wasted_images"):
+        assert getattr(ours, figure) == pytest.approx(getattr(theirs, figure), abs=1e-9), figure
+    assert len(ours.faults) == len(theirs.faults), (ours.faults, theirs.faults)
+    return ours
+
+
+def random_event(rng, agents, tasks):
+    victim = rng.choice(agents)
+    kinds = [
+        {"kind": "cancel", "task": rng.choice(tasks)["id"]},
+        {"kind": "sensor_failure", "agent": victim["id"], "sensor": victim["sensors"][0]},
+        {"kind": "bus_failure", "agent": victim["id"]},
+        {"kind": "restart", "agent": victim["id"]},
+        {"kind": "heal"},
+    ]
+    return {"at": rng.randint(0, 50), **rng.choice(kinds)}
+
+
+def random_result(rng):
+    agents, tasks = random_fleet(rng, agents=5, tasks=3)
+    tasks[0]["gamma"] = 0.7
+    routes = {}
+    for one in agents:
+        routes[one["id"]] = [
+            visit(
+                goal["id"],
+                15 * (place + 1) + rng.choice([0, 0, 2, 5]),
+                [sensor for sensor in one["sensors"] if sensor in goal["sensors"]],
+                mates=[other["id"] for other in agents if rng.random() < 0.4],
+                position=rng.choice([None, None, [goal["position"][0] + rng.uniform(0, 3), goal["position"][1]]]),
+            )
+            for place, goal in enumerate(rng.choices(tasks, k=rng.randint(0, 3)))
+        ]
+    if rng.random() < 0.3:
+        return plan(agents, tasks, routes)
+    data = mission(agents, tasks, routes)
+    data["events"] = [random_event(rng, agents, tasks) for _ in range(rng.randint(0, 6))]
+    data["scenario"]["events"] = [
+        event | {"at": max(event["at"] - rng.choice([0, 0, 0, 2, 5, 6, -1]), 0)}
+        for event in data["events"]
+        if event["kind"] in ("heal", "cancel")
+    ]
+    for record in data["agents"]:
+        record["track"].sort(key=lambda fix: fix[0])
+    return data
+
+
+def corrupt(rng, data):
+    record = rng.choice([record for record in data["agents"] if record["visits"]])
+    stop, event = rng.choice(record["visits"]), rng.choice(data["events"] or [{"at": 0}])
+    fix = rng.choice(record.get("track") or [[0, 0, 0]])
+    changes = [
+        lambda: stop.update(start=stop["start"] + rng.choice([-3, -1e-3, 1e-3, 3, 500])),
+        lambda: stop.update(task=rng.choice([*data["scenario"]["tasks"], {"id": "nowhere"}])["id"]),
+        lambda: stop.update(sensors=rng.sample(["IR", "MW", "VIS"], rng.randint(0, 2))),
+        lambda: stop.update(mates=[]),
+        lambda: record["visits"].remove(stop),
+        lambda: record["visits"].append(stop),
+        lambda: record.update(digest="other"),
+        lambda: record.update(alive=False),
+        lambda: fix.__setitem__(1, fix[1] + 0.5),
+        lambda: event.update(at=max(event["at"] + rng.choice([-1, 3, 6]), 0)),
+        lambda: data["agents"].remove(record),
+        lambda: data.update(converged=False),
+    ]
+    rng.choice(changes)()
+    return Result.model_validate(data)
+
+
+def test_they_agree_on_random_results(judge):
+    verdicts = [assert_same_verdict(judge, as_result(random_result(random.Random(seed)))) for seed in range(600)]
+    assert sum(bool(found.coalitions) for found in verdicts) > 40
+    assert sum(bool(found.duplicated) for found in verdicts) > 8
+
+
+@pytest.mark.parametrize(
+    ("case", "fly"), [("toy", False), ("missions/everything", True), ("missions/split-and-heal", True)]
+)
+def test_they_agree_on_real_results_and_on_corrupted_copies(judge, case, fly):
+    given = json.loads((SHARED / "cases" / f"{case}.json").read_text())
+    result = result_of(simulate(scenario_from(given | {"settings": {"effort": 0.05}}), fly=fly))
+    assert assert_same_verdict(judge, result).faults == []
+    rng = random.Random(case)
+    verdicts = [assert_same_verdict(judge, corrupt(rng, json.loads(result.to_json()))) for _ in range(100)]
+    assert sum(bool(found.faults) for found in verdicts) > 50

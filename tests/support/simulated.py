@@ -1,0 +1,60 @@
+"""Small scenarios, and ways to run them in the simulator."""
+
+from pathlib import Path
+
+import covey
+from covey.analysis.check import check_result
+from covey.analysis.recording import result_of
+from covey.simulation.simulator import Simulation
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+def agent(name, position, sensors="IR", **keys):
+    return {"id": name, "position": position, "sensors": sensors.split("+"), **keys}
+
+
+def task(name, position, sensors="IR", score=100, **keys):
+    return {"id": name, "position": position, "sensors": sensors.split("+"), "score": score, **keys}
+
+
+def event(at, kind, **keys):
+    return {"at": at, "kind": kind, **keys}
+
+
+def scenario(agents, tasks=(), events=(), minimal=True, **settings):
+    data = {"agents": agents, "tasks": list(tasks), "events": list(events), "minimal": minimal}
+    return covey.load(data, **{"effort": 0.1, **settings})
+
+
+def sound(result):
+    assert result.converged
+    assert check_result(result).faults == []
+    return result
+
+
+def plan(*args, **keys):
+    return sound(result_of(Simulation(scenario(*args, **keys), fly=False).run()))
+
+
+def fly(*args, **keys):
+    return sound(result_of(Simulation(scenario(*args, **keys), fly=True).run()))
+
+
+def routes(result):
+    return {agent.id: [visit.task for visit in agent.visits] for agent in result.agents}
+
+
+def rows_of(simulation):
+    """Fills with (agent, {task: bid}) for every row of bids, as its owner publishes it."""
+    rows, seen, tasks = [], set(), simulation.config.tasks
+
+    def note(message, _data):
+        for row in message.bids:
+            if row.z == message.sender and (row.z, row.s) not in seen:
+                seen.add((row.z, row.s))
+                rows.append((simulation.config.ids[row.z], {tasks[j.task].id: y for j, y, _ in row.claims}))
+
+    simulation.on_message = note
+    return rows
