@@ -6,22 +6,24 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("planning", "protocol", "scenarios", "agent", "coordinator", "simulation", "analysis", "cli")
-KERNEL = Path("planning/search/kernel")
 
 # setuptools hands the .pyx file to Cython. If there is no C compiler, the same modules run as Python.
-search = Extension(
-    "covey.planning.search.kernel.compiled",
-    sources=[(KERNEL / "compiled.pyx").as_posix()],
-    depends=sorted(module.as_posix() for module in KERNEL.glob("*.py")),
-    # Fused multiply-adds would round otherwise than Python does.
-    extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],
-    optional=True,
-)
+extensions = [
+    Extension(
+        ".".join(["covey", *source.with_suffix("").parts]),
+        sources=[source.as_posix()],
+        depends=sorted(module.as_posix() for module in source.parent.glob("*.py")),
+        # Fused multiply-adds would round otherwise than Python does.
+        extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"],
+        optional=True,
+    )
+    for source in sorted(Path("planning").rglob("*.pyx"))
+]
 
 setup(
     package_dir={"covey": "api"} | {f"covey.{folder}": folder for folder in FOLDERS},
     packages=["covey"]
     + [f"covey.{folder}" for folder in FOLDERS]
     + [f"covey.{folder}.{inner}" for folder in FOLDERS for inner in find_packages(folder)],
-    ext_modules=[search],
+    ext_modules=extensions,
 )

@@ -63,7 +63,7 @@ def problem_of(config: FleetConfig, facts: Sequence[Facts], tasks: Mapping[int, 
         if key not in busy and not is_over(attempts.get(key, ()))
     }
     members = {row.z: _member(config, row) for row in facts}
-    return Problem(members, open_tasks, config.minimal, _tie_break(members.values(), open_tasks.values()))
+    return Problem(members, open_tasks, config.minimal, _tie_break(members.values(), open_tasks.values()), config.world)
 
 
 def salvage(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> Plan:

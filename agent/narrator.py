@@ -59,7 +59,8 @@ class Narrator:
     def _agreement(self, epoch: Epoch) -> Agreed:
         tasks = epoch.problem.tasks
         visits = [
-            NamedVisit(tasks[v.task].id, v.sensors, v.start, v.position, v.mates) for v in epoch.plan[self._me].visits
+            NamedVisit(tasks[v.task].id, v.sensors, v.start, v.position, v.mates, v.turnaround)
+            for v in epoch.plan[self._me].visits
         ]
         fates = sorted(epoch.bidder.fates.values() if epoch.bidder else (), key=lambda last: -last[0].bid)
         bids = [

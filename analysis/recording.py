@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from covey.analysis.check import check_result
+from covey.analysis.paths import with_paths
 from covey.analysis.result import AgentRecord, BidRecord, Result, Sample, Stats, VisitRecord
 from covey.coordinator.event_log import Header, read_event_log
 from covey.coordinator.recorder import Recorder
@@ -15,7 +16,10 @@ def _agent_record(recorder: Recorder, number: int) -> AgentRecord:
     trace, agents = recorder.traces[number], recorder.scenario.agents
     planned = trace.agreed.visits if trace.agreed and trace.is_up else ()
     visits = [
-        VisitRecord.model_validate(visit._asdict() | {"mates": [agents[mate].id for mate in visit.mates]})
+        VisitRecord.model_validate(
+            visit._asdict()
+            | {"mates": [agents[mate].id for mate in visit.mates], "turnaround": visit.turnaround or None}
+        )
         for visit in (trace.visits if recorder.fly else planned)
     ]
     last = [trace.last_seen()] if trace.is_up and trace.last_seen() != trace.track[-1] else []
@@ -59,6 +63,7 @@ def result_of(recorder: Recorder) -> Result:
         bids=tuple(BidRecord(agent=ids[agent], **bid._asdict()) for (_, agent), bid in recorder.bids.items()),
         history=tuple(Sample(**sample._asdict()) for sample in recorder.history),
     )
+    result = result if recorder.fly else with_paths(result)
     findings = check_result(result)
     return result.model_copy(update={"utility": findings.utility, "duplicated": tuple(findings.duplicated)})
 

@@ -23,6 +23,10 @@ class VisitRecord(Part):
     start: float
     position: Point | None = None  # only if it stands off
     mates: tuple[Name, ...] = ()
+    via: tuple[Point, ...] | None = None  # plans only: the turning points on the way here
+    turnaround: Literal[True] | None = None  # plans only: it first goes home, and renews its endurance
+    via_home: tuple[Point, ...] | None = None  # on that way home
+    stopped: float | None = None  # missions only: when it was broken off
 
 
 class AgentRecord(Part):
@@ -31,6 +35,9 @@ class AgentRecord(Part):
     alive: bool = True
     visits: tuple[VisitRecord, ...] = ()
     track: tuple[tuple[float, float, float], ...] | None = None  # missions only: (t, x, y)
+    via_home: tuple[Point, ...] | None = None  # plans only: the turning points of its last leg
+    own_vehicle: Literal[True] | None = None  # it flew a user's vehicle, which is checked within tolerances
+    stuck: float | None = None  # since when its vehicle had made no progress, if it never moved again
 
 
 class BidRecord(Part):
@@ -57,6 +64,7 @@ class Sample(Part):
 
 class Stats(Part):
     agreement_s: float = 0.0
+    takeoff_s: float | None = None  # missions only: from the run's beginning to mission time zero
     messages: int = 0
     bytes: int = 0
     largest_message: int = 0
@@ -72,6 +80,7 @@ class Result(Part):
     format: Literal[1] = 1
     kind: Literal["plan", "mission"]
     converged: bool
+    cut_short: Literal[True] | None = None  # the run was stopped, and this is the mission so far
     utility: float
     agents: tuple[AgentRecord, ...]
     stats: Stats = Stats.model_construct()

@@ -6,7 +6,7 @@ from covey.coordinator.recorder import Recorder
 from covey.coordinator.schedule import ScheduledEvent
 from covey.coordinator.session import AgentSession
 from covey.planning.errors import InputError
-from covey.protocol.events import BusFailure, Cancel, Event, Heal, NewTask, Partition, Restart, SensorFailure
+from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask, Partition, Restart, SensorFailure
 
 
 class InjectionRequest:
@@ -38,6 +38,8 @@ def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[ScheduledEvent
         raise InputError("this fleet only plans. Start it with `covey run`, or with --fly, to give it events.")
     _check_agents(event, recorder)
     match event:
+        case Join():
+            return event.agent.id in recorder.index
         case NewTask() | Cancel():
             return _is_known(event, recorder, waiting)
         case SensorFailure():

@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass
 
 from covey.planning.model import LARGEST
-from covey.protocol.events import BusFailure, Cancel, Event, Heal, NewTask, Partition, Restart, SensorFailure
+from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask, Partition, Restart, SensorFailure
 from covey.scenarios.scenario import Scenario
 
 
@@ -50,6 +50,8 @@ def in_words(event: Event) -> str:
     match event:
         case NewTask():
             return f"task {event.task.id} appears, and needs {'+'.join(event.task.sensors)}"
+        case Join():
+            return f"{event.agent.id} joins the fleet"
         case Cancel():
             return f"task {event.task} is cancelled"
         case SensorFailure():

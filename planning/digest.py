@@ -28,8 +28,8 @@ def route_digest(route: Route) -> int:
             forget_routes()
         # The wire turns 4 into 4.0, so the name must not tell them apart.
         visits = [
-            (task, sensors, float(start), position and tuple(map(float, position)), mates, images)
-            for task, sensors, start, position, mates, images in route.visits
+            (task, sensors, float(start), position and tuple(map(float, position)), mates, images, turnaround)
+            for task, sensors, start, position, mates, images, turnaround in route.visits
         ]
         known = _route_digests[id(route)] = route, digest((float(route.value), visits))
     return known[1]

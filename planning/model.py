@@ -80,6 +80,33 @@ class Spec(BaseModel):
         return {key: value for key, value in given.items() if value is not None or key not in cls.__pydantic_fields__}
 
 
+class Slew(Spec):
+    """How a satellite turns, in degrees and seconds."""
+
+    rate: Positive
+    acceleration: Positive | None = None
+    settle: Amount = 0.0
+
+
+class Battery(Spec):
+    """A satellite's battery, in watt-hours, and its loads, in watts."""
+
+    capacity: Positive
+    initial: Amount | None = None  # by default, full
+    idle: Amount = 0.0
+    imaging: Amount = 0.0
+    slewing: Amount = 0.0
+    charging: Amount = 0.0
+
+
+class After(Spec):
+    """Each image starts `min` to `max` after the last image of `task` ends."""
+
+    task: Name
+    min: Amount = 0.0
+    max: Limit = math.inf
+
+
 class Agent(Spec):
     """One vehicle."""
 
@@ -94,6 +121,13 @@ class Agent(Spec):
     resources: Limit = math.inf
     home: Position | None = None
     return_by: Limit = math.inf
+    endurance: Limit = math.inf
+    turnaround: Amount | None = None
+    altitude: Positive | None = None  # of a real drone, above its take-off point
+    orbit: tuple[str, str] | None = None  # the two lines of a TLE
+    off_nadir: Annotated[float, Field(gt=0, le=90), NUMERIC] | None = None
+    slew: Slew | None = None
+    battery: Battery | None = None
 
 
 class Task(Spec):
@@ -114,6 +148,11 @@ class Task(Spec):
     partial: tuple[Fraction, ...] | None = None
     radius: Amount = 0.0
     gamma: Limit = math.inf
+    windows: tuple[tuple[Number, Limit], ...] | None = None
+    after: tuple[After, ...] | None = None
+    group: Name | None = None
+    alt: Number | None = None  # of a satellite's target, in metres; its position is then longitude and latitude
+    sun: Annotated[float, Field(ge=-90, le=90), NUMERIC] | None = None
 
     @field_validator("partial", mode="before")
     @classmethod

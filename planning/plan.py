@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field
 
 from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASK_SENSORS, Agent, Task
 from covey.planning.travel import Point, distance
+from covey.planning.worlds import PLANE, World
 
 Finite = Annotated[float, Field(ge=-1e30, le=1e30)]
 AgentIndex = Annotated[int, Field(ge=0, lt=MAX_AGENTS)]
@@ -34,13 +35,26 @@ class Member:
     return_by: float
     mates: tuple[int, ...] = ()  # those of its last visit before this plan
     away: bool = False  # it has moved already, so it goes home even with no visit
+    endurance: float = math.inf
+    turnaround: float | None = None
+    airborne: float = 0.0  # how much of its endurance is used up at `free_at`
 
     @classmethod
     def fresh(cls, agent: Agent) -> Self:
         horizon = math.inf if agent.horizon is None else agent.horizon
         costs = agent.travel_cost, agent.merge_cost, agent.split_cost
         limits = agent.resources, agent.home, agent.return_by
-        return cls(agent.position, 0.0, frozenset(agent.sensors), agent.speed, horizon, *costs, *limits)
+        return cls(
+            agent.position,
+            0.0,
+            frozenset(agent.sensors),
+            agent.speed,
+            horizon,
+            *costs,
+            *limits,
+            endurance=agent.endurance,
+            turnaround=agent.turnaround,
+        )
 
     def engagement_cost(self, before: Sequence[int], after: Sequence[int]) -> float:
         """What it pays to go from one set of mates to the next (section 2.5)."""
@@ -61,6 +75,9 @@ class Problem:
     tasks: Mapping[int, Task]
     minimal: bool = True
     tie_break: float = 0.0  # a tiny price on free travel, so that of two plans that earn alike the shorter ranks higher
+    world: World = PLANE
+    # Tasks whose visits must stay as they are, each with its whole team, agents that are not members included.
+    pinned: Mapping[int, Mapping[int, "Visit"]] = field(default_factory=dict)
 
     @classmethod
     def fresh(cls, agents: Sequence[Agent], tasks: Sequence[Task], minimal: bool = True) -> Self:
@@ -76,6 +93,7 @@ class Visit(NamedTuple):
     position: tuple[Finite, Finite] | None = None  # only if it stands off
     mates: Annotated[tuple[AgentIndex, ...], Field(max_length=MAX_TASK_SENSORS - 1)] = ()
     images: Annotated[int, Field(ge=1, le=MAX_TASK_SENSORS)] = 1  # of the whole team: K
+    turnaround: bool = False  # the agent first goes home, and renews its endurance
 
 
 class Route(NamedTuple):

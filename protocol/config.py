@@ -1,14 +1,16 @@
 """What an agent is told before it starts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from covey.planning.digest import digest
+from covey.planning.environment import Environment
 from covey.planning.model import NUMERIC, Agent, Amount, Positive, Spec, Task
+from covey.planning.worlds import World, world_of
 from covey.protocol.network import Network
 
 Method = Literal["polish", "ccbba"]
@@ -38,6 +40,11 @@ class FleetConfig:
     diameter: int
     fly: bool  # carry plans out, or only agree on one
     stay: bool = False  # when the work is done, wait for more
+    environment: Environment = field(default_factory=Environment)
+
+    @cached_property
+    def world(self) -> World:
+        return world_of(self.environment, self.agents)
 
     @property
     def ids(self) -> list[str]:

@@ -21,6 +21,7 @@ class NamedVisit(NamedTuple):
     start: Finite
     position: Place | None
     mates: Mates
+    turnaround: bool = False
 
 
 class LastBid(NamedTuple):

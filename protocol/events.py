@@ -4,13 +4,22 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from covey.planning.model import Amount, Name, Spec, Task
+from covey.planning.model import Agent, Amount, Name, Spec, Task
 
 
 class NewTask(Spec):
     at: Amount
     kind: Literal["task"] = "task"
     task: Task
+    heard_by: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None  # by default, every agent is told
+
+
+class Join(Spec):
+    """An agent that the scenario does not list joins the fleet."""
+
+    at: Amount
+    kind: Literal["join"] = "join"
+    agent: Agent
 
 
 class Cancel(Spec):
@@ -52,5 +61,5 @@ class Heal(Spec):
 
 
 Event = Annotated[
-    NewTask | Cancel | SensorFailure | BusFailure | Restart | Partition | Heal, Field(discriminator="kind")
+    NewTask | Join | Cancel | SensorFailure | BusFailure | Restart | Partition | Heal, Field(discriminator="kind")
 ]

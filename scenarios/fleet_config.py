@@ -34,4 +34,4 @@ def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False) -> FleetC
     elif fault := _disconnection(scenario):
         raise InputError(f"{scenario.name}: network: {fault}. Add an edge between the groups, or raise the range.")
     parts = scenario.agents, scenario.tasks, scenario.minimal, scenario.network, scenario.settings
-    return FleetConfig(*parts, graph, max(hops, 1), fly, stay)
+    return FleetConfig(*parts, graph, max(hops, 1), fly, stay, scenario.environment)

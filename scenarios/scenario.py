@@ -1,12 +1,14 @@
 """A whole scenario, checked."""
 
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Name, Positive, Spec, Task
+from covey.planning.environment import Environment, Places, Zone
+from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Amount, Name, Positive, Spec, Task
 from covey.protocol.config import Settings
-from covey.protocol.events import Event, NewTask
+from covey.protocol.events import Event, Join, NewTask
 from covey.protocol.network import Network
 from covey.scenarios.geo import Geo
 from covey.scenarios.references import check_references
@@ -22,6 +24,13 @@ class Failures(Spec):
     bus: Positive | None = None
 
 
+class Tolerance(Spec):
+    """How far a user's own vehicle may stray from the model before `covey check` calls it a fault."""
+
+    position: Amount | None = None  # distance from the place of an image, or from home
+    speed: Amount | None = None  # above its `speed`, as a part of it
+
+
 class Scenario(Spec):
     format: Literal[1] = 1
     name: Name = "scenario"
@@ -32,6 +41,12 @@ class Scenario(Spec):
     events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
     failures: Failures = Field(default_factory=Failures)
     settings: Settings = Field(default_factory=Settings)
+    zones: tuple[Zone, ...] | None = None
+    places: Places | None = None
+    start: datetime | None = None
+    until: Positive | None = None
+    time_step: Positive | None = None
+    tolerance: Tolerance | None = None
     geo: Geo | None = None  # where the plane lies, if its places are real
     assumptions: tuple[str, ...] | None = None  # what was guessed or left out when its files were read
 
@@ -39,6 +54,15 @@ class Scenario(Spec):
     def _is_consistent(self) -> Self:
         check_references(self.agents, self.tasks, self.network, self.events)
         return self
+
+    @property
+    def environment(self) -> Environment:
+        return Environment(self.zones or (), self.places, self.start, self.until, self.time_step)
+
+    @property
+    def all_agents(self) -> tuple[Agent, ...]:
+        """Those listed, then those that events bring."""
+        return (*self.agents, *(event.agent for event in self.events if isinstance(event, Join)))
 
     @property
     def all_tasks(self) -> tuple[Task, ...]:

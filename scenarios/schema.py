@@ -136,7 +136,7 @@ def _widen(name: str, model: Json, real_place: Json) -> None:
             properties[key]["default"] = default
     if "position" in properties:
         properties |= real_place["properties"]
-        model["required"].remove("position")
+        model["required"] = [key for key in model.get("required", ()) if key != "position"]
         model["anyOf"] = [{"required": ["position"]}, {"required": ["lat", "lon"]}]
 
 

@@ -6,7 +6,7 @@ import pytest
 import covey
 from covey.agent.auction.market import Market
 from covey.agent.consensus import rows
-from covey.analysis.recording import faults_of, result_of, result_of
+from covey.analysis.recording import faults_of, result_of
 from covey.simulation.campaign import run_trial
 
 
