@@ -38,6 +38,7 @@ class Member:
     endurance: float = math.inf
     turnaround: float | None = None
     airborne: float = 0.0  # how much of its endurance is used up at `free_at`
+    world_state: tuple[float, ...] = ()  # what else its past fixes, such as a satellite's line of sight and charge
 
     @classmethod
     def fresh(cls, agent: Agent) -> Self:

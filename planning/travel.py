@@ -4,6 +4,9 @@ import math
 
 Point = tuple[float, float]
 
+# Room for rounding: half of what an outside check allows, and two steps of a float as large as Unix seconds.
+SLACK = 4e-7
+
 distance = math.dist
 
 

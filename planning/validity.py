@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from covey.planning.plan import Plan, Problem, Route, Team, Visit, route_cost, route_merit, teams_of
+from covey.planning.travel import SLACK as SLACK
 from covey.planning.travel import distance
-
-SLACK = 2e-7  # room for rounding, well inside what an outside check allows
 
 
 @lru_cache(maxsize=4096)

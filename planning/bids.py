@@ -1,0 +1,24 @@
+"""What the auction's bidders tell each other."""
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from covey.planning.plan import Finite, Sensors, TaskKey
+
+# What became of an agent's last bid on a task.
+Fate = Literal["won", "outbid", "mutex", "timing", "spare", "no_mate", "cascade", "cost"]
+
+
+class Subtask(NamedTuple):
+    task: TaskKey
+    combination: Annotated[Sensors, Field(min_length=1)]  # what the whole coalition would use, as in Table 1
+    sensors: Annotated[Sensors, Field(min_length=1)]  # the bidder's part of it
+    position: tuple[Finite, Finite] | None
+    turnaround: bool = False  # the bidder first goes home, and renews its endurance
+
+
+class Bid(NamedTuple):
+    subtask: Subtask
+    bid: float
+    start: float
