@@ -9,6 +9,7 @@ from covey.planning.travel import distance
 from covey.protocol.events import BusFailure, Cancel, NewTask, Restart
 from covey.scenarios.geo import apart, swap_hint, typical
 from covey.scenarios.graph import components, graph_of
+from covey.scenarios.notation import Notation
 from covey.scenarios.reading.spelling import folded, listed, nearest
 from covey.scenarios.scenario import Scenario
 
@@ -22,7 +23,7 @@ def warnings_about(scenario: Scenario) -> list[str]:
 
 
 def _about_sensors(scenario: Scenario) -> Iterator[str]:
-    carriers = Counter(sensor for agent in scenario.agents for sensor in set(agent.sensors))
+    carriers = Counter(sensor for agent in scenario.all_agents for sensor in set(agent.sensors))
     short: dict[str, list[str]] = defaultdict(list)
     for task in scenario.all_tasks:
         for sensor in dict.fromkeys(task.sensors):
@@ -65,7 +66,10 @@ def _about_tasks(scenario: Scenario) -> Iterator[str]:
     tasks = scenario.all_tasks
     if not tasks:
         yield "there are no tasks: list them under `tasks`, or give a file with --tasks"
-    if late := [task.id for task in tasks if not any(_arrives_in_time(agent, task) for agent in scenario.agents)]:
+    on_plane = scenario.notation == Notation()
+    if on_plane and (
+        late := [task.id for task in tasks if not any(_arrives_in_time(agent, task) for agent in scenario.all_agents)]
+    ):
         yield f"no agent can arrive before t_end at {listed(late, NAMED)}: check the speeds and the units"
 
 

@@ -10,7 +10,8 @@ from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASKS, Task
 from covey.scenarios.advice import warnings_about
 from covey.scenarios.examples import bundled
 from covey.scenarios.geo import Geo
-from covey.scenarios.places import project, project_task
+from covey.scenarios.notation import Notation
+from covey.scenarios.positions import project, project_task
 from covey.scenarios.reading.document import Document, Place, PlacedError, plain
 from covey.scenarios.reading.files import Model, checked, open_document, refuse_newer
 from covey.scenarios.reading.spelling import listed
@@ -41,13 +42,15 @@ def task_from(scenario: Scenario, data: Mapping[str, Any], where: str = "task") 
     document = Document(where, data)
     given = dict(data) if isinstance(data, Mapping) else checked(Task, data, document.at).model_dump()
     try:
-        project_task(given, scenario.geo)
+        if scenario.notation == Notation():
+            project_task(given, scenario.geo)
+        given = scenario.notation.read("tasks", [given])[0]
     except PlacedError as error:
-        raise InputError(f"{document.at(error.place)}: {error}.") from None
+        raise InputError(f"{document.at(error.place[-1:])}: {error}.") from None
     task = checked(Task, given, document.at)
     if any(task.id == other.id for other in scenario.all_tasks):
         raise InputError(f"{document.at(('id',))}: the scenario already has a task {task.id}. Choose another id.")
-    return respelt(task, respellings(scenario.agents, [task]))
+    return respelt(task, respellings(scenario.all_agents, [task]))
 
 
 def read_document(path: str | Path) -> Any:
@@ -124,7 +127,8 @@ class _Assembly:
             self._add_targets(tasks)
         geo = self._section(Geo, "geo", self.data["geo"]) if "geo" in self.data else None
         try:
-            project(self.data, geo, self.remarks)
+            if Notation.in_data(self.data) == Notation():
+                project(self.data, geo, self.remarks)
         except PlacedError as error:
             raise InputError(f"{self._at(error.place)}: {error}.") from None
         scenario = with_matching_sensors(checked(Scenario, self.data, self._at))

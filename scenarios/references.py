@@ -1,9 +1,10 @@
 """Check that ids are unique, and that what a scenario names exists."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
 
 from covey.planning.model import Agent, Task
-from covey.protocol.events import BusFailure, Cancel, Event, NewTask, Partition, Restart, SensorFailure
+from covey.protocol.events import BusFailure, Cancel, Event, Join, NewTask, Partition, Restart, SensorFailure
 from covey.protocol.network import Network
 from covey.scenarios.reading.document import Place, PlacedError
 from covey.scenarios.reading.spelling import folded, suggestion
@@ -13,13 +14,18 @@ Mention = tuple[Place, str]
 
 def check_references(agents: Sequence[Agent], tasks: Sequence[Task], network: Network, events: Sequence[Event]) -> None:
     """Raises PlacedError at the first fault."""
-    fleet = {agent.id: agent for agent in agents}
-    _unique((("agents", index, "id"), agent.id) for index, agent in enumerate(agents))
-    task_ids = _unique(_task_ids(tasks, events))
+    placed_agents, placed_tasks = agents_by_place(agents, events), tasks_by_place(tasks, events)
+    fleet = {agent.id: agent for agent in placed_agents.values()}
+    _unique(((*place, "id"), agent.id) for place, agent in placed_agents.items())
+    task_ids = _unique(((*place, "id"), task.id) for place, task in placed_tasks.items())
+    _check_order(placed_tasks, task_ids)
     for place, name in _agents_in_network(network):
         _require(place, "agent", name, fleet)
     for index, event in enumerate(events):
         place = ("events", index)
+        if isinstance(event, NewTask):
+            for number, name in enumerate(event.heard_by or ()):
+                _require((*place, "heard_by", number), "agent", name, fleet)
         if isinstance(event, Cancel):
             _require((*place, "task"), "task", event.task, task_ids)
         if isinstance(event, SensorFailure | BusFailure | Restart):
@@ -45,12 +51,28 @@ def _unique(mentions: Iterable[Mention]) -> Collection[str]:
     return first
 
 
-def _task_ids(tasks: Sequence[Task], events: Sequence[Event]) -> Iterator[Mention]:
-    for index, task in enumerate(tasks):
-        yield ("tasks", index, "id"), task.id
-    for index, event in enumerate(events):
-        if isinstance(event, NewTask):
-            yield ("events", index, "task", "id"), event.task.id
+def agents_by_place(agents: Sequence[Agent], events: Sequence[Event]) -> dict[Place, Agent]:
+    """Those listed, then those that events bring."""
+    listed: dict[Place, Agent] = {("agents", index): agent for index, agent in enumerate(agents)}
+    return listed | {("events", at, "agent"): one.agent for at, one in enumerate(events) if isinstance(one, Join)}
+
+
+def tasks_by_place(tasks: Sequence[Task], events: Sequence[Event]) -> dict[Place, Task]:
+    listed: dict[Place, Task] = {("tasks", index): task for index, task in enumerate(tasks)}
+    return listed | {("events", at, "task"): one.task for at, one in enumerate(events) if isinstance(one, NewTask)}
+
+
+def _check_order(tasks: dict[Place, Task], ids: Collection[str]) -> None:
+    following = {task.id: (place, task.after) for place, task in tasks.items() if task.after}
+    for place, rules in following.values():
+        for index, rule in enumerate(rules):
+            _require((*place, "after", index, "task"), "task", rule.task, ids)
+    try:
+        TopologicalSorter({name: [rule.task for rule in rules] for name, (_, rules) in following.items()}).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        chain = " after ".join(cycle if len(cycle) < 8 else [*cycle[:5], "...", cycle[-1]])
+        raise PlacedError((*following[cycle[0]][0], "after"), f"a cycle: {chain}. Remove one of these rules") from None
 
 
 def _members(place: Place, groups: Sequence[Sequence[str]]) -> Iterator[Mention]:

@@ -1,9 +1,9 @@
 """A whole scenario, checked."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, FieldSerializationInfo, SerializerFunctionWrapHandler, field_serializer, model_validator
 
 from covey.planning.environment import Environment, Places, Zone
 from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Amount, Name, Positive, Spec, Task
@@ -11,6 +11,7 @@ from covey.protocol.config import Settings
 from covey.protocol.events import Event, Join, NewTask
 from covey.protocol.network import Network
 from covey.scenarios.geo import Geo
+from covey.scenarios.notation import SECTIONS, Notation
 from covey.scenarios.references import check_references
 
 FORMAT = 1
@@ -50,10 +51,26 @@ class Scenario(Spec):
     geo: Geo | None = None  # where the plane lies, if its places are real
     assumptions: tuple[str, ...] | None = None  # what was guessed or left out when its files were read
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_positions(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        notation = Notation.in_data(given)
+        return given | {section: notation.read(section, given[section]) for section in SECTIONS if section in given}
+
+    @field_serializer(*SECTIONS, mode="wrap")
+    def _store_positions(self, entries: Any, dump: SerializerFunctionWrapHandler, info: FieldSerializationInfo) -> Any:
+        return self.notation.stored(info.field_name, dump(entries))
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         check_references(self.agents, self.tasks, self.network, self.events)
         return self
+
+    @property
+    def notation(self) -> Notation:
+        return Notation.of(self.places, self.agents)
 
     @property
     def environment(self) -> Environment:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from covey.planning.model import Agent, Task
-from covey.protocol.events import Event, NewTask, SensorFailure
+from covey.protocol.events import Event, Join, NewTask, SensorFailure
 from covey.scenarios.reading.spelling import folded
 from covey.scenarios.scenario import Scenario
 
@@ -28,12 +28,14 @@ def respelt(holder: Holder, changes: dict[str, str]) -> Holder:
 
 
 def with_matching_sensors(scenario: Scenario) -> Scenario:
-    changes = respellings(scenario.agents, scenario.all_tasks)
-    fleet = {agent.id: respelt(agent, changes) for agent in scenario.agents}
+    changes = respellings(scenario.all_agents, scenario.all_tasks)
+    fleet = {agent.id: respelt(agent, changes) for agent in scenario.all_agents}
 
     def matched(event: Event) -> Event:
         if isinstance(event, NewTask):
             return event.model_copy(update={"task": respelt(event.task, changes)})
+        if isinstance(event, Join):
+            return event.model_copy(update={"agent": fleet[event.agent.id]})
         if isinstance(event, SensorFailure) and event.sensor not in (carried := fleet[event.agent].sensors):
             sensor = next(sensor for sensor in carried if folded(sensor) == folded(event.sensor))
             return event.model_copy(update={"sensor": sensor})
@@ -41,4 +43,5 @@ def with_matching_sensors(scenario: Scenario) -> Scenario:
 
     tasks = tuple(respelt(task, changes) for task in scenario.tasks)
     events = tuple(map(matched, scenario.events))
-    return scenario.model_copy(update={"agents": tuple(fleet.values()), "tasks": tasks, "events": events})
+    agents = tuple(fleet[agent.id] for agent in scenario.agents)
+    return scenario.model_copy(update={"agents": agents, "tasks": tasks, "events": events})

@@ -7,7 +7,7 @@ from typing import Any
 from covey.planning.errors import InputError
 from covey.planning.model import MAX_TASKS
 from covey.scenarios.geo import LatLon, is_place, middle
-from covey.scenarios.places import AXIS_OF
+from covey.scenarios.positions import AXIS_OF
 from covey.scenarios.reading.document import Document
 from covey.scenarios.targets.table import Row, Table, too_many_rows
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 from covey.planning.errors import InputError
 from covey.planning.model import MAX_TASKS
-from covey.scenarios.places import LATITUDE_NAMES, LONGITUDE_NAMES
+from covey.scenarios.positions import LATITUDE_NAMES, LONGITUDE_NAMES
 from covey.scenarios.reading.spelling import folded, suggestion
 from covey.scenarios.targets.options import Key, Targets
 

@@ -17,8 +17,8 @@ HOW_TO_WRITE = "{lat: 46.5, lon: 8.1}"
 class Slot(NamedTuple):
     """A position or a home, in a copy of an agent or a task that may be changed."""
 
-    entry: dict[str, Any]
-    key: str
+    entry: Any  # or in a copy of a zone, or of its list of corners
+    key: str | int
     place: Place
 
     @property
@@ -66,22 +66,32 @@ def _origin(places: Iterable[LatLon]) -> Geo:
 
 
 def _slots(data: dict[str, Any]) -> Iterator[Slot]:
-    for section in ("agents", "tasks", "events"):
+    for section in ("agents", "tasks", "events", "zones"):
         if not isinstance(data.get(section), list | tuple):
             continue
         data[section] = [dict(entry) if isinstance(entry, Mapping) else entry for entry in data[section]]
         for index, entry in enumerate(data[section]):
             if isinstance(entry, dict) and section != "events":
                 yield from _slots_of(entry, (section, index))
-            elif isinstance(entry, dict) and isinstance(entry.get("task"), Mapping):
-                entry["task"] = dict(entry["task"])
-                yield from _slots_of(entry["task"], (section, index, "task"))
+            elif isinstance(entry, dict):
+                for key in ("task", "agent"):
+                    if isinstance(entry.get(key), Mapping):
+                        entry[key] = dict(entry[key])
+                        yield from _slots_of(entry[key], (section, index, key))
+
+
+def gather_position(entry: dict[str, Any]) -> None:
+    """`lat` and `lon` may stand in an agent or a task in the place of `position`."""
+    if entry.get("position") is None and (loose := [key for key in entry if str(key).lower() in AXIS_OF]):
+        entry["position"] = {key: entry.pop(key) for key in loose}
 
 
 def _slots_of(entry: dict[str, Any], place: Place) -> Iterator[Slot]:
-    if entry.get("position") is None and (loose := [key for key in entry if str(key).lower() in AXIS_OF]):
-        entry["position"] = {key: entry.pop(key) for key in loose}
-    return (Slot(entry, key, (*place, key)) for key in ("position", "home") if key in entry)
+    gather_position(entry)
+    yield from (Slot(entry, key, (*place, key)) for key in ("position", "home") if key in entry)
+    if isinstance(entry.get("polygon"), list | tuple):
+        entry["polygon"] = corners = list(entry["polygon"])
+        yield from (Slot(corners, index, (*place, "polygon", index)) for index in range(len(corners)))
 
 
 def _number(value: Any) -> float | None:
@@ -99,17 +109,22 @@ def _pair(value: Any) -> Point | None:
 
 
 def _degrees(slot: Slot) -> LatLon:
-    given = {AXIS_OF.get(str(key).lower()): value for key, value in slot.value.items()}
-    if given.keys() != {"lat", "lon"} or len(slot.value) != 2:
-        keys = plain(", ".join(map(str, slot.value)))
-        raise PlacedError(slot.place, f"must be [x, y], or {HOW_TO_WRITE} for a real place, not a mapping of: {keys}")
-    if not (place := _pair([given["lat"], given["lon"]])):
-        raise PlacedError(slot.place, f"lat and lon must be numbers, in decimal degrees: {HOW_TO_WRITE}")
-    lat, lon = place
+    """The plane has no heights."""
+    return degrees_and_height(slot.value, slot.place)[0]
+
+
+def degrees_and_height(position: Mapping[Any, Any], place: Place) -> tuple[LatLon, float | None]:
+    given = {AXIS_OF.get(str(key).lower(), key): value for key, value in position.items() if key != "alt"}
+    if given.keys() != {"lat", "lon"} or len(position) - ("alt" in position) != 2:
+        keys = plain(", ".join(map(str, position)))
+        raise PlacedError(place, f"must be [x, y], or {HOW_TO_WRITE} for a real place, not a mapping of: {keys}")
+    if not (pair := _pair([given["lat"], given["lon"]])):
+        raise PlacedError(place, f"lat and lon must be numbers, in decimal degrees: {HOW_TO_WRITE}")
+    lat, lon = pair
     if is_place(lat, lon):
-        return place
+        return pair, position.get("alt")
     cure = "They look swapped: exchange them" if is_place(lon, lat) else "Give decimal degrees (WGS 84)"
-    raise PlacedError(slot.place, f"latitude {lat:g} and longitude {lon:g} are not a place on Earth. {cure}")
+    raise PlacedError(place, f"latitude {lat:g} and longitude {lon:g} are not a place on Earth. {cure}")
 
 
 def _readings(pairs: list[Point], area: LatLon) -> dict[str, list[LatLon]]:
