@@ -3,7 +3,7 @@
 import heapq
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from covey.planning.search.incumbent import Incumbent
@@ -23,15 +23,17 @@ class Neighbourhood(NamedTuple):
     focus: int  # moves begin at this many of the first tasks
 
 
-def around(incumbent: Incumbent, me: int, rng: random.Random) -> Neighbourhood:
-    """The agents that pass closest to a point of my route, with their tasks and the open tasks near them in focus.
+def around(incumbent: Incumbent, me: int, news: Sequence[int], rng: random.Random) -> Neighbourhood:
+    """The agents that pass closest to a task that is news, or else to a point of my route,
 
-    Their mates come along, because a task cannot be moved without its whole team.
+    with their tasks and the open tasks near them. Their mates come along, since a task moves with its whole team.
     """
-    core = _agents_near(incumbent, me, rng)
+    core = _agents_near(incumbent, me, news, rng)
     served = _tasks_of(incumbent, core)
     wanted = MOST_OPEN_TASKS if len(core) == len(incumbent.plan) else max(FEWEST_OPEN_TASKS, len(served))
     focus = served + _open_tasks_near(incumbent, core, min(wanted, MOST_OPEN_TASKS), rng)
+    waiting = [key for key in news if key not in incumbent.teams and key not in incumbent.problem.pinned]
+    focus = list(dict.fromkeys(focus + rng.sample(waiting, min(len(waiting), FEWEST_OPEN_TASKS))))
     mates = [mate for key in served for mate in sorted(incumbent.teams[key])]
     agents = list(dict.fromkeys(core + mates))[:MOST_AGENTS]
     return Neighbourhood(agents, list(dict.fromkeys(focus + _tasks_of(incumbent, agents))), len(focus))
@@ -45,6 +47,7 @@ def unfinished(incumbent: Incumbent) -> Iterator[Neighbourhood]:
     tasks, agents = incumbent.problem.tasks, list(incumbent.problem.members)
     images = {key: next(iter(team.values())).images for key, team in incumbent.teams.items()}
     keys = [key for key, task in tasks.items() if images.get(key, 0) < len(task.sensors)]
+    keys = [key for key in keys if key not in incumbent.problem.pinned]
     keys.sort(key=lambda key: (key in images, -tasks[key].score))
     for first in range(0, len(keys) or 1, TASKS_PER_SWEEP):  # with no task, a sweep still makes every start earliest
         focus = keys[first : first + TASKS_PER_SWEEP]
@@ -61,23 +64,24 @@ def _places(incumbent: Incumbent, agent: int) -> list[Point]:
     return [incumbent.problem.members[agent].position, *visited]
 
 
-def _agents_near(incumbent: Incumbent, me: int, rng: random.Random) -> list[int]:
+def _agents_near(incumbent: Incumbent, me: int, news: Sequence[int], rng: random.Random) -> list[int]:
     """Each comes with the mates of one of its visits, since teams move best as a whole."""
     members = incumbent.problem.members
     if len(members) <= WHOLE_FLEET:
         return list(members)
-    centre = rng.choice(_places(incumbent, me))
+    host = me if me in members else rng.choice(list(members))
+    centre = incumbent.problem.tasks[rng.choice(news)].position if news else rng.choice(_places(incumbent, host))
 
     def remoteness(agent: int) -> float:
         return distance(centre, rng.choice(_places(incumbent, agent))) * rng.uniform(1, 2)
 
     able = [agent for agent, member in members.items() if member.sensors and member.horizon]
     chosen: dict[int, None] = {}
-    for agent in me, *heapq.nsmallest(CORE_AGENTS, able, key=remoteness):
+    for agent in heapq.nsmallest(CORE_AGENTS, able, key=remoteness) or [host]:
         if len(chosen) < CORE_AGENTS:
             chosen[agent] = None
             visits = incumbent.plan[agent].visits
-            chosen.update(dict.fromkeys(rng.choice(visits).mates if visits else ()))
+            chosen.update(dict.fromkeys(members.keys() & rng.choice(visits).mates if visits else ()))
     return list(chosen)
 
 
@@ -85,6 +89,7 @@ def _open_tasks_near(incumbent: Incumbent, agents: list[int], wanted: int, rng: 
     problem, teams = incumbent.problem, incumbent.teams
     carried = frozenset().union(*(problem.members[agent].sensors for agent in agents))
     keys = [key for key, task in problem.tasks.items() if key not in teams and not carried.isdisjoint(task.sensors)]
+    keys = [key for key in keys if key not in problem.pinned]
     if len(keys) <= wanted:
         return keys
     places = [rng.choice(_places(incumbent, agent)) for agent in agents]

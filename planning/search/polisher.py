@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from covey.planning.plan import Plan, Problem
 from covey.planning.search import neighbourhood
@@ -27,13 +27,23 @@ class Polisher:
     """Improves a valid plan in slices. Its rank rises with every change."""
 
     def __init__(
-        self, problem: Problem, me: int, plan: Plan, rng: random.Random, effort: float, min_gain: float = 0.0
+        self,
+        problem: Problem,
+        me: int,
+        plan: Plan,
+        rng: random.Random,
+        effort: float,
+        min_gain: float = 0.0,
+        sweeps: bool = True,
+        focus: Collection[int] = (),
     ) -> None:
+        """Without `sweeps` only neighbourhoods are searched. In a large fleet they centre on the tasks of `focus`."""
+        self._with_sweeps, self._focus = sweeps, sorted(key for key in focus if key in problem.tasks)
         self._incumbent, self._me, self._rng = Incumbent(problem, plan, min_gain), me, rng
         self._effort, self._budget_ms = effort, budget_ms(problem, effort)
         self._agenda = self._rounds()
         self._round: Round | None = None
-        self.spent = self._budget_ms <= 0  # `step` has nothing left to do
+        self.spent = self._budget_ms <= 0 or not problem.members  # `step` has nothing left to do
         self.settled = False  # it makes no more plans
 
     @property
@@ -80,12 +90,12 @@ class Polisher:
             yield from self._sweeps()
 
     def _sweeps(self) -> Iterator[Round]:
-        for area in neighbourhood.unfinished(self._incumbent):
+        for area in neighbourhood.unfinished(self._incumbent) if self._with_sweeps else ():
             yield Round.sweep(self._incumbent.problem, self.plan, area, self._incumbent.least_gain)
 
     def _annealing(self, ms: float) -> Round:
         """A short search starts cool, or it would not find its way back. No one heat suits all problems, so draw it."""
-        area = neighbourhood.around(self._incumbent, self._me, self._rng)
+        area = neighbourhood.around(self._incumbent, self._me, self._focus, self._rng)
         visits = sum(len(self._incumbent.teams.get(key, ())) for key in area.tasks[: area.focus])
         ample = min(ms * WORK_PER_MS / (AMPLE_WORK * max(visits, 1)), 1.0)
         heat = HEAT * math.sqrt(ample) * 2 ** self._rng.uniform(-1, 1)

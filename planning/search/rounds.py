@@ -3,7 +3,7 @@
 import math
 from typing import Self
 
-from covey.planning.plan import Plan, Problem, Route, Visit, tie_penalty
+from covey.planning.plan import Plan, Problem, Route, Visit, route_merit
 from covey.planning.search.engine import WORK_PER_MS, searches
 from covey.planning.search.neighbourhood import Neighbourhood
 
@@ -40,10 +40,10 @@ class Round:
     def result(self) -> Plan:
         """The plan that it began with, with the best routes found so far. Unchanged routes keep their objects."""
         plan = dict(self._base)
-        for number, (agent, value) in enumerate(zip(self._agents, self._search.values(), strict=True)):
+        for number, agent in enumerate(self._agents):
             visits = _with_old(self._search.visits(number), plan[agent].visits)
             if visits != plan[agent].visits:
-                plan[agent] = Route(value - tie_penalty(self._problem, agent, visits), visits)
+                plan[agent] = Route(route_merit(self._problem, agent, visits), visits)
         return plan
 
 

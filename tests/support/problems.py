@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 from covey.planning.model import Agent, Task
-from covey.planning.plan import Member, Problem, make_plan
+from covey.planning.plan import Member, Problem, make_plan, teams_of
 from covey.planning.search import Polisher
 
 SENSORS = ("IR", "MW", "VIS")
@@ -92,3 +92,12 @@ def random_problem(seed, agents=6, tasks=14):
     indexes, keys = sorted(rng.sample(fleet, agents)), sorted(rng.sample(range(2**40), tasks))
     members = {me: _random_member(rng, [other for other in fleet if other != me]) for me in indexes}
     return Problem(members, {key: _random_task(rng) for key in keys}, rng.random() < 0.6)
+
+
+def with_pins(problem, plan, rng):
+    """Two members go out of reach, so their tasks are pinned, and some others too. Returns the problem and its plan."""
+    gone = set(rng.sample(list(problem.members), 2))
+    teams = teams_of((agent, route.visits) for agent, route in plan.items())
+    pinned = {key: team for key, team in teams.items() if gone & team.keys() or rng.random() < 0.3}
+    members = {agent: member for agent, member in problem.members.items() if agent not in gone}
+    return replace(problem, members=members, pinned=pinned), {agent: plan[agent] for agent in members}

@@ -31,7 +31,8 @@ class Mover:
     def move(self, stop: Int) -> Flag:
         """Make a random move at a stop whose task is in focus."""
         task = self.tables.task[stop]
-        if (self.tables.radius[task] > 0 or self.tables.gamma[task] < INFINITY) and self.random.below(3):
+        may_stand_off: Flag = self.tables.radius[task] > 0 or self.tables.gamma[task] < INFINITY
+        if may_stand_off and not self.tables.pinned[task] and self.random.below(3):
             return self._shift(stop)
         kind = self.random.below(4)
         if kind == 0:

@@ -135,11 +135,21 @@ class Routes:
                 stop = self._seat(tasks[visit.task], problem.tasks[visit.task].sensors, number, visit)
                 self.join(last, stop)
                 last = stop
-                for mate in visit.mates:
-                    if mate not in numbers and self.stop_of(tasks[visit.task], len(agents) + mate) < 0:
-                        self._pin(tasks[visit.task], problem, plan, mate, visit.task)
+                if visit.task in problem.pinned:
+                    self.tables.opens[stop] = self.tables.closes[stop] = visit.start
+                    self.tables.t_corr[tasks[visit.task]] = INFINITY
             self.join(last, self.tables.finish[number])
             self.size[number] = len(plan[agent].visits)
+        for visit in [visit for agent in agents for visit in plan[agent].visits]:
+            task = tasks[visit.task]
+            for mate in visit.mates:
+                if self.stop_of(task, numbers.get(mate, -2)) >= 0 or self.stop_of(task, len(agents) + mate) >= 0:
+                    continue
+                if visit.task in problem.pinned:
+                    stop = self.stop_of(task, -1)
+                    self.owner[stop], self.part[stop] = len(agents) + mate, 0
+                else:
+                    self._pin(task, problem, plan, mate, visit.task)
 
     @cython.cfunc
     def _seat(self, task: Int, asked: Sequence[str], owner: Int, visit: Visit) -> Int:
@@ -162,7 +172,8 @@ class Routes:
         stop = self._seat(task, problem.tasks[key].sensors, self.tables.agents + outsider, visit)
         self.ready[stop] = visit.start
         self.tables.pinned[task] = True
-        self.tables.t_end[task] = min(self.tables.t_end[task], self.ready[stop] + self.tables.t_corr[task])
+        for other in range(self.tables.first[task], self.tables.first[task + 1]):
+            self.tables.closes[other] = min(self.tables.closes[other], self.ready[stop] + self.tables.t_corr[task])
 
     def visits(self, number: Int, problem: Problem, agents: Sequence[int], keys: Sequence[int]) -> tuple[Visit, ...]:
         """One route in the words of the protocol."""
@@ -170,6 +181,9 @@ class Routes:
         for _ in range(self.size[number]):
             stop = self.after[stop]
             task = self.tables.task[stop]
+            if keys[task] in problem.pinned:
+                visits.append(problem.pinned[keys[task]][agents[number]])
+                continue
             asked, spot = problem.tasks[keys[task]], (self.x[stop], self.y[stop])
             mates = []
             for other in range(self.tables.first[task], self.tables.first[task + 1]):

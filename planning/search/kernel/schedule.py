@@ -204,7 +204,7 @@ class Schedule:
         for _ in range(now.size[agent]):
             stop = now.after[stop]
             task = tables.task[stop]
-            now.ready[stop] = now.start[stop] = max(free_at + now.leg[stop] / speed, tables.t_start[task])
+            now.ready[stop] = now.start[stop] = max(free_at + now.leg[stop] / speed, tables.opens[stop])
             if now.mates[stop]:
                 self._meet(stop, task)
             free_at = now.start[stop] + tables.duration[task]
@@ -242,9 +242,9 @@ class Schedule:
         for _ in range(now.size[agent]):
             stop = now.before[ahead]
             task = tables.task[stop]
-            if now.start[stop] > tables.t_end[task] + TOLERANCE:
+            if now.start[stop] > tables.closes[stop] + TOLERANCE:
                 return False
-            latest = min(latest - (now.leg[ahead] / tables.speed[agent] + tables.duration[task]), tables.t_end[task])
+            latest = min(latest - (now.leg[ahead] / tables.speed[agent] + tables.duration[task]), tables.closes[stop])
             earned = now.worth[stop] * tables.freshness(task, now.start[stop])
             now.latest[stop], now.urgency[stop] = latest, earned * tables.decay[task]
             value += earned

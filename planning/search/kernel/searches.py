@@ -66,9 +66,6 @@ class Search:
     def _move(self) -> None:
         raise NotImplementedError
 
-    def values(self) -> list[float]:
-        return [self.best.value[number] for number in range(self.tables.agents)]
-
     def visits(self, number: int) -> tuple[Visit, ...]:
         return self.best.visits(number, self.problem, self.agents, self.keys)
 

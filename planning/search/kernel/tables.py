@@ -96,6 +96,8 @@ class Tables:
 
     usable: Ints  # by kind and agent: the slots whose sensor it carries
     task: Ints  # by stop
+    opens: Floats  # by stop: the earliest start
+    closes: Floats  # by stop: the latest start
     twins: Ints  # by stop: the slots that ask for the same sensor
     share: Floats  # by stop: what one image earns when the team takes `slot + 1`
     somewhere: Floats  # by stop: 0 for the finish of an agent with no home, which is reached at no distance
@@ -104,7 +106,8 @@ class Tables:
         members, tasks = [problem.members[agent] for agent in agents], [problem.tasks[key] for key in keys]
         self.agents, self.tasks, self.minimal = len(members), len(tasks), problem.minimal
         self.decays = any(task.decay > 0 for task in tasks)
-        self.waitless = all(task.t_start <= 0 and len(task.sensors) == 1 for task in tasks)
+        self.pinned = ints([key in problem.pinned for key in keys])
+        self.waitless = all(task.t_start <= 0 and len(task.sensors) == 1 for task in tasks) and not any(self.pinned)
         self._list_agents(members)
         self._list_tasks(tasks, members)
         self._list_stops(tasks, members)
@@ -136,7 +139,6 @@ class Tables:
         travel_cost = sum([member.travel_cost for member in members]) / len(members)
         speed = sum([member.speed for member in members]) / len(members)
         self.reach = floats([_usual_reach(task, travel_cost, speed) for task in tasks])
-        self.pinned = ints([0] * len(tasks))
 
     def _list_stops(self, tasks: Sequence[Task], members: Sequence[Member]) -> None:
         widths = [len(task.sensors) for task in tasks] + [1 + len(member.mates) for member in members]
@@ -145,6 +147,8 @@ class Tables:
             task_of += [len(first) - 1] * width
             first.append(len(task_of))
         self.stops, self.first, self.task = len(task_of), ints(first), ints(task_of)
+        self.opens = floats([self.t_start[task] for task in task_of])
+        self.closes = floats([self.t_end[task] for task in task_of])
         self.origin = ints(first[self.tasks : self.tasks + self.agents])
         self.finish = ints(first[self.tasks + self.agents : self.tasks + 2 * self.agents])
         self.somewhere = floats([1.0] * sum(widths) + [float(member.home is not None) for member in members])
