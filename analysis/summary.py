@@ -23,12 +23,20 @@ def timetable(result: Result) -> list[str]:
     ]
 
 
+def remarks(result: Result) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    stuck = [
+        f"{record.id} has been stuck since {record.stuck:g}." for record in result.agents if record.stuck is not None
+    ]
+    return [*(["The run was cut short: this is the mission so far."] if result.cut_short else []), *stuck]
+
+
 def totals(result: Result) -> list[str]:
     found, stats = check_result(result), result.stats
     known = len(result.scenario.tasks) + sum(event.kind == "task" for event in result.events)
     done = f"{found.tasks_done} of {counted(known, 'task')}, {found.coalitions} by coalitions"
     wasted = f", {counted(found.wasted_images, 'image')} wasted" if found.wasted_images else ""
-    lines = [f"Utility {result.utility:.6g}: {done}{wasted}."]
+    lines = [f"Utility {result.utility:.6g}: {done}{wasted}.", *remarks(result)]
     if result.duplicated:
         lines.append(f"Done more than once: {', '.join(result.duplicated)}.")
     traffic = f"{counted(stats.messages, 'message')}, {stats.bytes / 1000:,.0f} kB"

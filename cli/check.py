@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from covey.scenarios.reading.document import Document
     from covey.scenarios.scenario import Scenario
 
+FAULTS_SHOWN = 100
+
 
 def command(
     scenario: Annotated[str, typer.Argument(help="A scenario file, an example's name, or a result file alone.")],
@@ -65,6 +67,7 @@ def _check_result(document: "Document", scenario: "Scenario | None") -> None:
     from covey.analysis.check import check_result
     from covey.analysis.result import Result
     from covey.analysis.result_file import FORMAT
+    from covey.analysis.summary import remarks
     from covey.scenarios.reading.files import checked, refuse_newer
 
     refuse_newer(document, FORMAT)
@@ -82,7 +85,11 @@ def _check_result(document: "Document", scenario: "Scenario | None") -> None:
         print(f"  utility  {found.utility:,.10g} (score {found.score:,.10g}, cost {found.cost:,.10g})")
         done = f"{found.tasks_done:,} of {len(found.timeline.tasks):,} done, {found.coalitions:,} by coalitions"
         print(f"  tasks    {done}; {counted(found.wasted_images, 'wasted image')}")
-    for fault in found.faults:
+    for remark in remarks(result):
+        print(f"  note     {remark}")
+    for fault in found.faults[:FAULTS_SHOWN]:
         print(f"fault: {fault}")
+    if len(found.faults) > FAULTS_SHOWN:
+        print(f"and {len(found.faults) - FAULTS_SHOWN:,} more faults")
     if found.faults:
         raise typer.Exit(1)

@@ -1,11 +1,12 @@
 """Score a result and check it against its scenario, believing only its visits, tracks and events."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from covey.analysis.check import motion
+from covey.analysis.check import motion, route
+from covey.analysis.check.coupling import Coupling
 from covey.analysis.check.credit import (
     Image,
     best_observation,
@@ -14,12 +15,14 @@ from covey.analysis.check.credit import (
     score_of,
     spare_agent,
 )
-from covey.analysis.check.timeline import TOLERANCE, Timeline
+from covey.analysis.check.ground import Ground
+from covey.analysis.check.timeline import Timeline
+from covey.analysis.check.tolerance import TOLERANCE, margins_of
+from covey.analysis.check.track import TrackCheck
 from covey.analysis.result import AgentRecord, Result, VisitRecord
 from covey.planning.model import Agent, Task
-from covey.planning.travel import distance
 
-__all__ = ["Findings", "audit"]
+__all__ = ["Findings", "check_result"]
 
 
 class Costs(NamedTuple):
@@ -40,6 +43,7 @@ class Findings:
     """If the result names agents or tasks that its scenario lacks, nothing is scored and `scored` is false."""
 
     timeline: Timeline
+    ground: Ground
     scored: bool = False
     score: float = 0.0
     cost: float = 0.0
@@ -49,6 +53,7 @@ class Findings:
     duplicated: tuple[str, ...] = ()  # tasks that more than one team completed
     credited: dict[str, tuple[Image, ...]] = field(default_factory=dict)  # only tasks that earn something
     taken: dict[str, list[Image]] = field(default_factory=dict)  # by task, credited or not
+    broken_rules: dict[str, str] = field(default_factory=dict)  # why a task's images do not count
     costs: dict[str, Costs] = field(default_factory=dict)  # by agent
     faults: list[str] = field(default_factory=list)
 
@@ -65,9 +70,10 @@ class _Checker:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.flown = result.kind == "mission"
-        self.agents = {agent.id: agent for agent in result.scenario.agents}
-        self.timeline = Timeline(result)
-        self.found = Findings(self.timeline, faults=list(self.timeline.faults))
+        self.timeline, self.ground = Timeline(result), Ground(result.scenario)
+        self.agents = self.timeline.agents
+        self.coupling = Coupling(self.timeline.tasks)
+        self.found = Findings(self.timeline, self.ground, faults=list(self.timeline.faults))
         self.fault = self.found.faults.append
         self.teams: dict[str, set[str]] = {}  # in a plan, an agent's mates are whoever else does the task
 
@@ -75,11 +81,11 @@ class _Checker:
         if not self._names_match():
             return self.found
         for record in self.result.agents:
-            self._check_motion(self.agents[record.id], record)
+            self.found.faults += self._motion_faults(self.agents[record.id], record)
             for visit in record.visits:
                 self._take_images(self.agents[record.id], visit)
-        for name, images in self.found.taken.items():
-            self._credit(self.timeline.tasks[name], images)
+        for name in self.coupling.in_order(self.found.taken):
+            self._credit(self.timeline.tasks[name], self.found.taken[name])
         for record in self.result.agents:
             self._charge(self.agents[record.id], record)
         if self.flown:
@@ -98,17 +104,25 @@ class _Checker:
             self.fault("the result does not list each agent of its scenario exactly once")
         return listed and not unknown
 
-    def _check_motion(self, agent: Agent, record: AgentRecord) -> None:
-        self.found.faults += motion.timing_faults(agent, record, self.timeline)
-        if self.flown:
-            self.found.faults += motion.track_faults(agent, record, self.timeline, self.result.converged)
-        else:
-            self.found.faults += motion.route_faults(agent, record, self.timeline)
+    def _motion_faults(self, agent: Agent, record: AgentRecord) -> Iterator[str]:
+        timeline, margins = self.timeline, margins_of(self.result.scenario, agent, record)
+        yield from route.window_faults(agent, record, timeline, margins.time)
+        if not self.flown:
+            yield from route.bundle_faults(agent, record)
+        if agent.orbit:
+            return
+        if not self.flown:
+            yield from route.planned_route_faults(agent, record, timeline, self.ground)
+            return
+        yield from route.flown_route_faults(agent, record, timeline, self.ground, margins)
+        if self.ground.table is None:
+            finished = self.result.converged and not self.result.cut_short
+            yield from TrackCheck(agent, record, timeline, margins).faults(self.ground, finished)
 
     def _take_images(self, agent: Agent, visit: VisitRecord) -> None:
         task, where = self.timeline.tasks[visit.task], f"{agent.id} at {visit.task}"
         wanted = visit.start <= self.timeline.cancelled.get(task.id, math.inf) + TOLERANCE
-        offset = distance(visit.position, task.position) if visit.position else 0.0
+        offset = self.ground.distance(visit.position, task.position) if visit.position and not agent.orbit else 0.0
         if not visit.sensors:
             self.fault(f"{where}: takes no image")
         for sensor in visit.sensors:
@@ -116,8 +130,8 @@ class _Checker:
                 self.fault(f"{where}: {sensor} is not carried, or not asked for")
             fails = self.timeline.sensor_fails(agent.id, sensor, visit.start)
             if visit.start > fails + TOLERANCE:
-                self.fault(f"{where}: uses {sensor}, out of action since {fails:g}")
-            if wanted and visit.start + task.duration <= fails + TOLERANCE:
+                self.fault(f"{where}: uses {sensor}, out of action since {fails:.10g}")
+            if wanted and visit.start + task.duration <= min(fails, self.timeline.end_of(visit)) + TOLERANCE:
                 image = Image(agent.id, sensor, visit.start, offset, frozenset(visit.mates))
                 self.found.taken.setdefault(task.id, []).append(image)
             else:
@@ -128,12 +142,24 @@ class _Checker:
             return
         counted = best_observation(task, images) if self.flown else tuple(images)
         self.found.wasted_images += len(images)
+        if not counted or not self._keeps_rules_across_tasks(task, counted):
+            return
         if (score := score_of(task, counted)) > 0:
             self.found.credited[task.id] = counted
             self.found.score += score
             self.found.tasks_done += 1
             self.found.coalitions += len({image.agent for image in counted}) > 1
             self.found.wasted_images -= len(counted)
+
+    def _keeps_rules_across_tasks(self, task: Task, images: Sequence[Image]) -> bool:
+        """Breaking one is a fault in a plan. In a mission, it only wastes the images."""
+        if (broken := self.coupling.broken_rule(task, images)) is None:
+            self.coupling.count(task, images)
+            return True
+        self.found.broken_rules[task.id] = broken
+        if not self.flown:
+            self.fault(f"{task.id}: {broken}")
+        return False
 
     def _check_team(self, task: Task, images: Sequence[Image]) -> bool:
         """Whether the planned images can be scored."""
@@ -145,9 +171,15 @@ class _Checker:
         self.teams[task.id] = {image.agent for image in images}
         return True
 
+    def _distance(self, agent: Agent, record: AgentRecord) -> float:
+        if agent.orbit:
+            return 0.0
+        if self.flown and self.ground.table is None:
+            return self.ground.length(motion.flown_path(record))
+        return self.ground.length(motion.planned_path(agent, record, self.timeline))
+
     def _charge(self, agent: Agent, record: AgentRecord) -> None:
-        path = motion.flown_path(record) if self.flown else motion.planned_path(agent, record, self.timeline)
-        length, images, changes = motion.length_of(path), 0.0, 0.0
+        length, images, changes = self._distance(agent, record), 0.0, 0.0
         before: set[str] = set()
         for visit in record.visits:
             mates = set(visit.mates if self.flown else self.teams.get(visit.task, ())) - {agent.id}
@@ -160,10 +192,14 @@ class _Checker:
             self.fault(f"{agent.id}: spends {costs.total:g}, past its resources of {agent.resources:g}")
 
     def _check_claims(self) -> None:
+        if not (self.flown and self.result.cut_short):
+            self._check_agreement()
+        if not math.isclose(self.result.utility, self.found.utility, rel_tol=1e-6, abs_tol=TOLERANCE):
+            self.fault(f"the utility is given as {self.result.utility:.9g}, but comes to {self.found.utility:.9g}")
+
+    def _check_agreement(self) -> None:
         views = len({record.digest for record in self.result.agents if record.alive})
         if views > 1:
             self.fault(f"no agreement: the living agents hold {views} different plans")
         elif not self.result.converged:
             self.fault("no agreement: the run ended before the agents had converged")
-        if not math.isclose(self.result.utility, self.found.utility, rel_tol=1e-6, abs_tol=TOLERANCE):
-            self.fault(f"the utility is given as {self.result.utility:.9g}, but comes to {self.found.utility:.9g}")

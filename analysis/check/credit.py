@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from covey.analysis.check.timeline import TOLERANCE
+from covey.analysis.check.tolerance import TOLERANCE
 from covey.planning.model import Agent, Task
-from covey.planning.validity import fits
 
 
 class Image(NamedTuple):
@@ -18,6 +17,10 @@ class Image(NamedTuple):
     start: float
     offset: float  # the distance from which it was taken
     mates: frozenset[str]
+
+
+def fits(used: Sequence[str], offered: Sequence[str]) -> bool:
+    return all(used.count(sensor) <= offered.count(sensor) for sensor in used)
 
 
 def score_of(task: Task, images: Sequence[Image]) -> float:

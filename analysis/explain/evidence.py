@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covey.analysis.check import Findings
-from covey.analysis.check.timeline import TOLERANCE
+from covey.analysis.check.tolerance import TOLERANCE
 from covey.analysis.explain.openings import Openings
 from covey.analysis.explain.undone import Undone
 from covey.analysis.explain.wording import number
@@ -20,7 +20,7 @@ class Evidence:
         self.result, self.findings, self.timeline = result, found, found.timeline
         self.running = running  # the fleet is still at work, so what is undone may yet be done
         self.flown = result.kind == "mission"
-        self.agents = {agent.id: agent for agent in result.scenario.agents}
+        self.agents = found.timeline.agents
         self.records = {record.id: record for record in result.agents}
         self.visits: dict[str, list[tuple[str, VisitRecord]]] = defaultdict(list)  # by task, with the agent
         for record in result.agents:

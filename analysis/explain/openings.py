@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covey.analysis.check import Findings, motion
-from covey.analysis.check.timeline import TOLERANCE
+from covey.analysis.check.tolerance import TOLERANCE
 from covey.analysis.result import AgentRecord, Result
 from covey.planning.model import Agent, Task
 from covey.planning.travel import distance
@@ -68,7 +68,7 @@ class _Gap(NamedTuple):
 
 class Openings:
     def __init__(self, result: Result, found: Findings) -> None:
-        self.timeline, self.agents = found.timeline, result.scenario.agents
+        self.timeline, self.agents = found.timeline, tuple(found.timeline.agents.values())
         records = {record.id: record for record in result.agents}
         self.records = [records[agent.id] for agent in self.agents]
         planned = self.planned = result.kind == "plan"
@@ -165,7 +165,7 @@ class Openings:
         """What its visits cost along straight lines: a mission's track may have wandered."""
         agent = self.bound[index]
         costs, path = found.costs[agent.id], motion.planned_path(agent, self.records[index], self.timeline)
-        return costs.images + costs.mates + agent.travel_cost * motion.length_of(path)
+        return costs.images + costs.mates + agent.travel_cost * found.ground.length(path)
 
     def _gaps(self, index: int) -> Iterator[_Gap]:
         agent, visits = self.bound[index], self.records[index].visits

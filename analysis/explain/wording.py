@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from covey.analysis.result import BidRecord
 from covey.planning.travel import Point
 from covey.protocol.control import Fate
-from covey.protocol.events import BusFailure, Cancel, Event, NewTask, Partition, Restart, SensorFailure
+from covey.protocol.events import BusFailure, Cancel, Event, Join, NewTask, Partition, Restart, SensorFailure
 from covey.scenarios.scenario import Scenario
 
 NAMES_SHOWN = 4
@@ -78,6 +78,8 @@ def event_text(event: Event) -> str:
     match event:
         case NewTask():
             return f"{event.task.id} appeared"
+        case Join():
+            return f"{event.agent.id} joined"
         case Cancel():
             return f"{event.task} was cancelled"
         case SensorFailure():

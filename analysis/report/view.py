@@ -11,7 +11,7 @@ from covey.analysis.explain.wording import event_text, number
 from covey.analysis.result import AgentRecord, VisitRecord
 from covey.planning.model import Agent, Task
 from covey.planning.travel import Point, distance
-from covey.protocol.events import Cancel, Heal, NewTask, Partition
+from covey.protocol.events import Cancel, Heal, Join, NewTask, Partition
 
 Data = dict[str, Any]
 
@@ -43,7 +43,7 @@ class _View:
     def whole(self) -> Data:
         evidence, network = self.evidence, self.scenario.network
         tasks = [self._task(task) for task in self.timeline.tasks.values()]
-        agents = [self._agent(agent, evidence.records[agent.id]) for agent in self.scenario.agents]
+        agents = [self._agent(agent, evidence.records[agent.id]) for agent in evidence.agents.values()]
         bounds = self._bounds([fix[1:] for agent in agents for fix in agent["track"]])
         times = [agent["track"][-1][0] for agent in agents] + [event.at for event in self.timeline.events]
         return {
@@ -173,7 +173,7 @@ class _View:
             if isinstance(event, NewTask | Cancel):
                 data["task"] = self.task_index.get(event.task.id if isinstance(event, NewTask) else event.task)
             elif not isinstance(event, Partition | Heal):
-                data["agent"] = self.agent_index.get(event.agent)
+                data["agent"] = self.agent_index.get(event.agent.id if isinstance(event, Join) else event.agent)
             yield data
 
 

@@ -1,4 +1,4 @@
-"""The audit against an independent referee, on right results and on wrong ones."""
+"""The check against an independent referee, on right results and on wrong ones."""
 
 import importlib.util
 import json
@@ -14,7 +14,7 @@ from covey.analysis.result import Result
 from covey.scenarios.load import scenario_from
 from covey.simulation.simulator import simulate
 
-from support.results import as_result, mission, plan, random_fleet, visit
+from support.results import agent, as_result, mission, plan, random_fleet, visit
 
 pytestmark = pytest.mark.shared
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -32,7 +32,7 @@ def assert_same_verdict(judge, result):
     data = json.loads(result.to_json())
     ours, theirs = check_result(result), judge(data["scenario"], data)
     if ours.timeline.faults and ours.scored:
-        # The referee stops at a missing or late event. The audit goes on, so that a mission in flight has a score.
+        # The referee stops at a missing or late event. The check goes on, so that a mission in flight has a score.
         assert len(ours.timeline.faults) == len(theirs.faults)
         return ours
     starts = [(ours.timeline.tasks.get(stop.task), stop.start) for one in result.agents for stop in one.visits]
@@ -88,6 +88,48 @@ def random_result(rng):
     return data
 
 
+def add_rules(rng, data):
+    """Rules that the visits were not made to keep, so that some hold and some are broken."""
+    scenario = data["scenario"]
+    first, second, third = scenario["tasks"]
+    second["after"] = rng.choice([None, [{"task": first["id"], "min": rng.choice([0, 14]), "max": 30}]])
+    third["after"] = rng.choice([None, None, [{"task": second["id"]}]])
+    for goal in scenario["tasks"]:
+        goal["group"] = rng.choice([None, "g"])
+        goal["windows"] = rng.choice([None, [[10, 17], [30, 46]]])
+    wall = [[5, 5], [12, 5], [12, 7], [7, 7], [7, 14], [5, 14]]
+    scenario["zones"] = [{"id": "wall", "polygon": wall}, {"id": "mast", "position": [15, 15], "radius": 2}]
+    for one, record in zip(scenario["agents"], data["agents"], strict=True):
+        one["endurance"], one["turnaround"] = rng.choice([None, 20, 40]), rng.choice([None, 0, 3])
+        if rng.random() < 0.5:
+            one["home"] = one["position"]
+        for stop in record["visits"]:
+            if data["kind"] == "mission":
+                stop["stopped"] = rng.choice([None, None, stop["start"] + 1])
+                continue
+            stop["via"] = rng.choice([None, rng.sample(wall, 2)])
+            if one.get("home") and rng.random() < 0.3:
+                stop.update(turnaround=True, via_home=rng.choice([None, [rng.choice(wall)]]))
+        if data["kind"] == "plan":
+            record["via_home"] = rng.choice([None, [rng.choice(wall)]])
+        elif rng.random() < 0.5:
+            end, home = record["track"][-1][0], one.get("home") or one["position"]
+            record["track"] += [[end + 20, *home], [end + 20 + rng.choice([1, 4]), *home], [end + 50, 0, 0]]
+    if data["kind"] == "mission":
+        data["events"].append(
+            {"at": 9, "kind": "join", "agent": agent("late", third["position"], third["sensors"][:1])}
+        )
+        track = [
+            [0, *third["position"]],
+            [rng.choice([5, 9]), *third["position"]],
+            [40, *third["position"]],
+            [70, 1, 1],
+        ]
+        visits = [visit(third["id"], rng.choice([8, 12]), third["sensors"][:1])]
+        data["agents"].append({"id": "late", "digest": "d", "visits": visits, "track": rng.choice([track, track[::3]])})
+    return data
+
+
 def corrupt(rng, data):
     record = rng.choice([record for record in data["agents"] if record["visits"]])
     stop, event = rng.choice(record["visits"]), rng.choice(data["events"] or [{"at": 0}])
@@ -114,6 +156,15 @@ def test_they_agree_on_random_results(judge):
     verdicts = [assert_same_verdict(judge, as_result(random_result(random.Random(seed)))) for seed in range(600)]
     assert sum(bool(found.coalitions) for found in verdicts) > 40
     assert sum(bool(found.duplicated) for found in verdicts) > 8
+
+
+def test_they_agree_on_order_groups_windows_zones_sorties_and_joiners(judge):
+    results = [add_rules(rng, random_result(rng)) for rng in map(random.Random, range(500))]
+    verdicts = [assert_same_verdict(judge, as_result(data)) for data in results]
+    said = "\n".join(line for found in verdicts for line in [*found.faults, *found.broken_rules.values()])
+    rules = ["must follow", "must be at least", "same group", "windows", "enters wall", "inside mast"]
+    for words in [*rules, "is out from", "has been out", "before it joined", "renews its endurance"]:
+        assert said.count(words) >= 3, words
 
 
 @pytest.mark.parametrize(

@@ -38,12 +38,14 @@ def mission(agents, tasks, routes=None, events=(), **more):
     data = plan(agents, tasks, routes, kind="mission", events=[dict(event) for event in events], **more)
     data["scenario"]["events"] = [dict(event) for event in events]
     known = {one["id"]: one for one in tasks + [event["task"] for event in events if event["kind"] == "task"]}
-    for one, record in zip(agents, data["agents"], strict=True):
-        track = record["track"] = [[0, *one["position"]]]
+    joins = {event["agent"]["id"]: event for event in events if event["kind"] == "join"}
+    data["agents"] += [{"id": name, "digest": "d", "visits": (routes or {}).get(name, [])} for name in joins]
+    for one, record in zip([*agents, *(join["agent"] for join in joins.values())], data["agents"], strict=True):
+        track = record["track"] = [[joins[one["id"]]["at"] if one["id"] in joins else 0, *one["position"]]]
         for stop in record["visits"]:
             spot = stop.get("position") or known[stop["task"]]["position"]
             track.append([track[-1][0] + math.dist(track[-1][1:], spot) / one.get("speed", 1), *spot])
-            track.append([stop["start"] + known[stop["task"]].get("duration", 0), *spot])
+            track.append([stop.get("stopped", stop["start"] + known[stop["task"]].get("duration", 0)), *spot])
         if one.get("home") and record["visits"]:
             track.append([track[-1][0] + math.dist(track[-1][1:], one["home"]) / one.get("speed", 1), *one["home"]])
     return data
