@@ -1,7 +1,6 @@
 """`covey study`."""
 
 import sys
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -27,15 +26,12 @@ def command(
     """Run a factorial experiment in the simulator. Run it again to resume."""
     from covey.analysis.study.design import Study, bundled, find_study
     from covey.analysis.study.runner import run_study
-    from covey.analysis.study.workers import cores, locally, on_cluster
     from covey.scenarios.load import validated
 
     if study is None:
         for name, path in bundled().items():
             print(f"{name:15}{validated(Study, path).title}")
         return
-    if scheduler and workers:
-        raise InputError("--workers counts local processes: leave it out when you give --scheduler")
     path = find_study(study)
     if show:
         sys.stdout.buffer.write(path.read_bytes())
@@ -45,9 +41,8 @@ def command(
     design = design.with_method(method) if method else design
     design = design.model_copy(update={"replicates": replicates}) if replicates else design
     folder = out or Path(f"{path.stem}-results")
-    runner = partial(on_cluster, address=scheduler) if scheduler else partial(locally, count=workers or cores())
     try:
-        all_well = run_study(design, path, folder, runner)
+        all_well = run_study(design, path, folder, workers, scheduler)
     except KeyboardInterrupt:
         print("\nStopped. Finished runs are kept: run the same command again to resume.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None

@@ -2,12 +2,14 @@
 
 import json
 import os
+from importlib.metadata import version
 from pathlib import Path
 
 from covey.analysis.study.measures import Row
 from covey.planning.errors import InputError
 
 FORMAT = 1
+FIRST_VERSION = "0.1.0"  # of covey. It is part of every key, and wrote the lines that name no version
 
 
 class Checkpoint:
@@ -16,6 +18,8 @@ class Checkpoint:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.rows: dict[str, Row] = {}
+        self.version = version("covey")
+        self.versions: dict[str, str] = {}  # that made each recalled row
         content = path.read_bytes() if path.exists() else b""
         for line in content.splitlines():
             self._recall(line)
@@ -27,7 +31,7 @@ class Checkpoint:
 
     def add(self, key: str, row: Row) -> None:
         self.rows[key] = row  # first, since Ctrl-C is likeliest to come while we wait for the disk
-        self._append(json.dumps({"format": FORMAT, "key": key, "row": row}) + "\n")
+        self._append(json.dumps({"format": FORMAT, "key": key, "row": row, "covey": self.version}) + "\n")
 
     def _recall(self, line: bytes) -> None:
         try:
@@ -36,6 +40,7 @@ class Checkpoint:
                 raise InputError(f"{self.path}: another version of covey wrote this. Upgrade, or use another --out.")
             if "status" in (row := dict(entry["row"])):
                 self.rows[entry["key"]] = row
+                self.versions[entry["key"]] = str(entry.get("covey", FIRST_VERSION))
         except (ValueError, KeyError, TypeError):
             return  # cut short by a crash: that run is done again
 

@@ -12,26 +12,28 @@ from covey.analysis.study import welch
 from covey.analysis.study.checkpoint import Checkpoint
 from covey.analysis.study.design import Study
 from covey.analysis.study.measures import MEASURES, Row
-from covey.analysis.study.runs import Run, runs_of
+from covey.analysis.study.runs import Run, failure, perform, runs_of
 from covey.analysis.study.table import Table, table_of, write_csv
-from covey.analysis.study.workers import Workers
 from covey.planning.errors import InputError
+from covey.simulation.workers import Finished, spread
 
 SHOWN_FAILURES = 10
 SHOWN_CELLS = 40
 
 
-def run_study(study: Study, path: Path, folder: Path, workers: Workers) -> bool:
-    """True if every run agreed and passed the audit. After an interruption runs.csv has the rows so far."""
+def run_study(study: Study, path: Path, folder: Path, workers: int | None = None, scheduler: str | None = None) -> bool:
+    """True if every run agreed and passed the check. After an interruption runs.csv has the rows so far."""
     runs = runs_of(study, path)
     folder.mkdir(parents=True, exist_ok=True)
     checkpoint = Checkpoint(folder / "journal.jsonl")
     runs = _possible(runs, checkpoint)
     due = [run for run in runs if not checkpoint.is_done(run.key)]
     _say(f"{path.stem}: {len(runs)} runs" + (f", {len(runs) - len(due)} already done" if len(due) < len(runs) else ""))
+    _warn_of_other_versions(runs, checkpoint)
+    finished = spread(perform, due, workers, scheduler)
     try:
         if due:
-            _work(due, len(runs), workers, checkpoint)
+            _record(finished, len(due), len(runs), checkpoint)
     finally:
         table = table_of(runs, checkpoint.rows)
         if table.rows:
@@ -59,16 +61,23 @@ def _possible(runs: list[Run], checkpoint: Checkpoint) -> list[Run]:
     return kept
 
 
-def _work(due: Sequence[Run], total: int, workers: Workers, checkpoint: Checkpoint) -> None:
+def _warn_of_other_versions(runs: Sequence[Run], checkpoint: Checkpoint) -> None:
+    others = {checkpoint.versions[run.key] for run in runs if checkpoint.is_done(run.key)} - {checkpoint.version}
+    if others:
+        _say(f"Some of them were made by covey {', '.join(sorted(others))}. To make all anew, use another --out.")
+
+
+def _record(finished: Finished[Run, Row], due: int, total: int, checkpoint: Checkpoint) -> None:
     """A terminal gets one line that is kept up to date, and a log a line now and then."""
     interval, end = (0.1, "\033[K\r") if sys.stderr.isatty() else (10.0, "\n")
     began = shown = time.monotonic()
     failed = 0
-    with closing(workers(due)) as finished:
-        for count, (run, row) in enumerate(finished, 1):
+    with closing(finished):
+        for count, (run, outcome) in enumerate(finished, 1):
+            row = failure(outcome) if isinstance(outcome, BaseException) else outcome
             checkpoint.add(run.key, row)
             failed += row["status"] != "ok"
-            now, left = time.monotonic(), len(due) - count
+            now, left = time.monotonic(), due - count
             if now - shown >= interval or not left:
                 tail = f"about {(now - began) / count * left:.0f} s left" if left else f"took {now - began:.0f} s"
                 line = f"{total - left}/{total} runs, {failed} failed, {tail}"

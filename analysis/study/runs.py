@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,9 @@ from covey.analysis import optimum
 from covey.analysis.check import check_result
 from covey.analysis.result import Result
 from covey.analysis.study.changes import Document, changed, whole_path
+from covey.analysis.study.checkpoint import FIRST_VERSION
 from covey.analysis.study.design import Changes, Study
+from covey.analysis.study.fingerprint import fingerprint
 from covey.analysis.study.measures import Row, measure, traffic
 from covey.planning.errors import InputError
 from covey.scenarios.fleet_config import fleet_config
@@ -118,7 +119,7 @@ def _cell(study: Study, base: Document, levels: dict[str, str], parts: list[Chan
         fleet_config(sample, fly=study.fly)
     seconds = study.optimum_seconds if central else None
     method = levels.get("method", CENTRAL if central else source.settings.method)
-    digest = _digest(source.model_dump_json(), study.fly, seconds, version("covey"))
+    digest = _digest(fingerprint(source), study.fly, seconds, FIRST_VERSION)
     return Cell(levels | {"method": method}, source, study.fly, seconds, digest)
 
 

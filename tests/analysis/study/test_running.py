@@ -15,8 +15,6 @@ import pytest
 
 from covey.analysis.study.design import Study
 from covey.analysis.study.runner import run_study
-from covey.analysis.study.workers import locally, on_cluster
-from covey.planning.errors import InputError
 
 STUDY = {
     "generate": {
@@ -139,7 +137,7 @@ def test_a_run_that_is_being_written_at_ctrl_c_reaches_the_csv(tmp_path, monkeyp
 
     monkeypatch.setattr(os, "fsync", interrupt_after_the_first_row)
     with pytest.raises(KeyboardInterrupt):
-        run_study(Study.model_validate(STUDY), tmp_path / "study.json", tmp_path, partial(locally, count=1))
+        run_study(Study.model_validate(STUDY), tmp_path / "study.json", tmp_path, workers=1)
     assert [row["status"] for row in rows(tmp_path)] == ["ok"]
 
 
@@ -160,10 +158,12 @@ def test_without_extras_there_are_rows_and_advice(tmp_path):
     assert "covey[exact]" in done.stderr
 
 
-def test_a_cluster_needs_its_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"covey\[dask\]"):
-        next(on_cluster([], "never dialled"))
+def test_rows_of_another_version_are_kept_with_a_warning(whole, tmp_path):
+    older = [json.dumps(json.loads(line) | {"covey": "0.0.1"}) for line in checkpoint(whole)]
+    (tmp_path / "journal.jsonl").write_text("\n".join(older))
+    said = study(tmp_path).stderr
+    assert "12 already done" in said
+    assert "made by covey 0.0.1" in said
 
 
 @pytest.mark.extras

@@ -1,4 +1,4 @@
-"""Carry out runs on this machine's cores, or on a Dask cluster. Rows come back as they finish."""
+"""Apply a function to many items, on this machine's cores or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -8,17 +8,29 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
-from covey.analysis.study.measures import Row
-from covey.analysis.study.runs import Run, failure, perform
 from covey.planning.errors import InputError
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 120
 
-Finished = Generator[tuple[Run, Row], None, None]
-Workers = Callable[[Sequence[Run]], Finished]
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+Finished = Generator[tuple[Item, Value | BaseException], None, None]
+
+
+def spread(
+    function: Callable[[Item], Value], items: Sequence[Item], workers: int | None = None, scheduler: str | None = None
+) -> Finished[Item, Value]:
+    """Each item as it finishes, with its value or with what was raised, the death of its worker included.
+
+    `workers` counts local processes, by default one for each core; `scheduler` is a Dask cluster's address. The
+    function and the items must pickle. Closing the generator stops the work.
+    """
+    if scheduler and workers:
+        raise InputError("--workers counts local processes: leave it out when you give --scheduler")
+    return _on_cluster(function, items, scheduler) if scheduler else _locally(function, items, workers or cores())
 
 
 def cores() -> int:
@@ -41,41 +53,41 @@ def _new_worker() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
 
 
-def _row_of(future: Future[Row]) -> Row:
-    """An exception here means that the worker died."""
-    return failure(error) if (error := future.exception()) else future.result()
+def _outcome(future: Future[Value]) -> Value | BaseException:
+    return future.exception() or future.result()
 
 
-def locally(runs: Sequence[Run], count: int) -> Finished:
-    """Each worker is a pool of one, so that a process that dies takes only its own run with it."""
-    waiting, others = iter(runs), set(multiprocessing.active_children())
-    busy: dict[Future[Row], tuple[Run, ProcessPoolExecutor]] = {}
+def _locally(function: Callable[[Item], Value], items: Sequence[Item], count: int) -> Finished[Item, Value]:
+    """Each worker is a pool of one, so that a process that dies takes only its own item with it."""
+    waiting, others = list(reversed(items)), set(multiprocessing.active_children())
+    busy: dict[Future[Value], tuple[Item, ProcessPoolExecutor]] = {}
 
     def feed(worker: ProcessPoolExecutor) -> None:
-        if (run := next(waiting, None)) is None:
+        if not waiting:
             worker.shutdown()
             return
+        item = waiting.pop()
         try:
-            future = worker.submit(perform, run)
+            future = worker.submit(function, item)
         except BrokenProcessPool:
             worker = _new_worker()
-            future = worker.submit(perform, run)
-        busy[future] = run, worker
+            future = worker.submit(function, item)
+        busy[future] = item, worker
 
     try:
-        for _ in range(min(count, len(runs))):
+        for _ in range(min(count, len(items))):
             feed(_new_worker())
         while busy:
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                run, worker = busy.pop(future)
-                yield run, _row_of(future)
+                item, worker = busy.pop(future)
+                yield item, _outcome(future)
                 feed(worker)
     finally:
         for child in set(multiprocessing.active_children()) - others:
             child.terminate()
 
 
-def on_cluster(runs: Sequence[Run], address: str) -> Finished:
+def _on_cluster(function: Callable[[Item], Value], items: Sequence[Item], address: str) -> Finished[Item, Value]:
     try:
         import distributed
     except ImportError:
@@ -88,15 +100,15 @@ def on_cluster(runs: Sequence[Run], address: str) -> Finished:
         raise InputError(f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints.") from None
     with client:
         _check_workers(client, address)
-        pending = {client.submit(perform, run, pure=False): run for run in runs}
+        pending = {client.submit(function, item, pure=False): item for item in items}
         for future in dask.as_completed(pending, loop=client.loop):
             if future.cancelled():
-                raise InputError(f"--scheduler {address}: the scheduler is gone. Run the same command again to resume.")
-            yield pending.pop(future), _row_of(future)
+                raise InputError(f"--scheduler {address}: the scheduler is gone. Start it, and run this again.")
+            yield pending.pop(future), _outcome(future)
 
 
 def _check_workers(client: Any, address: str) -> None:
-    """Another version of covey could give other rows."""
+    """Another version of covey could give other values."""
     try:
         client.wait_for_workers(1, timeout=WORKER_SECONDS)
     except TimeoutError:
