@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field
 
+from covey.planning.links import Links
 from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASK_SENSORS, Agent, Task
 from covey.planning.travel import Point, distance
 from covey.planning.worlds import PLANE, World
@@ -64,11 +66,11 @@ class Member:
         kept = sum(mate in before for mate in after)
         return self.merge_cost * (len(after) - kept) + self.split_cost * (len(before) - kept)
 
-    def way_home(self, place: Point) -> float:
-        return distance(place, self.home) if self.home else 0.0
+    def way_home(self, place: Point, world: World = PLANE) -> float:
+        return world.length(place, self.home) if self.home else 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Problem:
     """Members by their index in the scenario, and tasks by their key. Both are in rising order."""
 
@@ -81,8 +83,16 @@ class Problem:
     pinned: Mapping[int, Mapping[int, "Visit"]] = field(default_factory=dict)
 
     @classmethod
-    def fresh(cls, agents: Sequence[Agent], tasks: Sequence[Task], minimal: bool = True) -> Self:
-        return cls(dict(enumerate(map(Member.fresh, agents))), dict(enumerate(tasks)), minimal)
+    def fresh(cls, agents: Sequence[Agent], tasks: Sequence[Task], minimal: bool = True, world: World = PLANE) -> Self:
+        return cls(dict(enumerate(map(Member.fresh, agents))), dict(enumerate(tasks)), minimal, world=world)
+
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.tasks)
+
+    @cached_property
+    def pinned_groups(self) -> frozenset[str | None]:
+        return frozenset(self.tasks[key].group for key in self.pinned if key in self.tasks)
 
 
 class Visit(NamedTuple):
@@ -117,22 +127,46 @@ def visit_score(task: Task, visit: Visit) -> float:
     return len(visit.sensors) * task.image_score(visit.images, visit.start, offset)
 
 
+def spot_of(problem: Problem, visit: Visit) -> Point:
+    return visit.position or problem.tasks[visit.task].position
+
+
+def leg_length(problem: Problem, member: Member, before: Visit | None, visit: Visit) -> float:
+    """The way to a visit from the one before it, through home if the agent turns round."""
+    origin, spot = spot_of(problem, before) if before else member.position, spot_of(problem, visit)
+    if visit.turnaround and member.home:
+        return problem.world.length(origin, member.home) + problem.world.length(member.home, spot)
+    return problem.world.length(origin, spot)
+
+
+def last_leg_length(problem: Problem, member: Member, visits: Sequence[Visit]) -> float:
+    if visits:
+        return member.way_home(spot_of(problem, visits[-1]), problem.world)
+    way = member.way_home(member.position, problem.world) if member.away else 0.0
+    return way if way < math.inf else 0.0  # with no way home it stays where it is
+
+
 def route_length(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
     member = problem.members[agent]
-    place, length = member.position, 0.0
-    for visit in visits:
-        spot = visit.position or problem.tasks[visit.task].position
-        place, length = spot, length + distance(place, spot)
-    return length + member.way_home(place) if visits or member.away else length
+    legs = sum(leg_length(problem, member, before, visit) for before, visit in with_previous(visits))
+    return legs + last_leg_length(problem, member, visits)
+
+
+def with_previous(visits: Sequence[Visit]) -> Iterator[tuple[Visit | None, Visit]]:
+    return zip((None, *visits), visits, strict=False)
+
+
+def visit_cost(problem: Problem, member: Member, before: Visit | None, visit: Visit) -> float:
+    """The way to it, its images, and its change of mates."""
+    cost = problem.tasks[visit.task].cost * len(visit.sensors)
+    cost += member.engagement_cost(before.mates if before else member.mates, visit.mates)
+    return cost + member.travel_cost * leg_length(problem, member, before, visit) if member.travel_cost else cost
 
 
 def route_cost(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
     member = problem.members[agent]
-    mates, cost = member.mates, 0.0
-    for visit in visits:
-        cost += problem.tasks[visit.task].cost * len(visit.sensors) + member.engagement_cost(mates, visit.mates)
-        mates = visit.mates
-    return cost + member.travel_cost * route_length(problem, agent, visits) if member.travel_cost else cost
+    cost = sum((visit_cost(problem, member, before, visit) for before, visit in with_previous(visits)), 0.0)
+    return cost + member.travel_cost * last_leg_length(problem, member, visits) if member.travel_cost else cost
 
 
 def route_value(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
@@ -157,14 +191,21 @@ def teams_of(routes: Iterable[tuple[int, Sequence[Visit]]]) -> dict[int, Team]:
     return dict(teams)
 
 
+def image_count(team: Mapping[int, Visit]) -> int:
+    return sum(len(visit.sensors) for visit in team.values())
+
+
+def with_team(agent: int, visit: Visit, team: Team) -> Visit:
+    mates, images = tuple(sorted(team.keys() - {agent})), image_count(team)
+    return visit if (mates, images) == (visit.mates, visit.images) else visit._replace(mates=mates, images=images)
+
+
 def make_plan(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> dict[int, Route]:
-    """Price `routes`, filling in each visit's mates and images. A task's whole team must be among them."""
+    """Price `routes`, filling in mates and images. The whole team of a task that is not pinned must be among them."""
     teams = teams_of(routes.items())
 
-    def with_team(agent: int, visit: Visit) -> Visit:
-        team = teams[visit.task]
-        mates = tuple(sorted(mate for mate in team if mate != agent))
-        return visit._replace(mates=mates, images=sum(len(part.sensors) for part in team.values()))
+    def complete(agent: int, visit: Visit) -> Visit:
+        return visit if visit.task in problem.pinned else with_team(agent, visit, teams[visit.task])
 
-    filled = {agent: tuple(with_team(agent, visit) for visit in visits) for agent, visits in routes.items()}
+    filled = {agent: tuple(complete(agent, visit) for visit in visits) for agent, visits in routes.items()}
     return {agent: Route(route_merit(problem, agent, visits), visits) for agent, visits in filled.items()}

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -76,6 +76,9 @@ class World:
     def stand_off(self, task: Task, origin: Point, offset: float) -> Point | None:
         """An allowed point at most `offset` from the task, for an agent that comes from `origin`."""
         return toward(task.position, origin, offset) if offset else task.position
+
+    def expect(self, tasks: Iterable[Task]) -> None:
+        """These tasks will be asked about. Some worlds answer faster for many at once."""
 
     def windows(self, agent: int, task: Task) -> Sequence[Window]:
         """When the agent may start the task, wherever it comes from: in rising order, and apart."""

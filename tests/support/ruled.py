@@ -1,0 +1,28 @@
+"""Problems that mix the rules, routes for them that are any mess, and plans as results."""
+
+import random
+
+from covey.planning.plan import Problem, Visit
+from covey.planning.worlds import world_of
+
+
+def problem_for(scenario):
+    world = world_of(scenario.environment, scenario.agents)
+    return Problem.fresh(scenario.agents, scenario.tasks, scenario.minimal, world)
+
+
+def messy_routes(problem, seed):
+    """Wrong sensors, mates, times and turnarounds, a task twice, and one that is not open."""
+    rng, routes = random.Random(seed), {}
+    for agent, member in problem.members.items():
+        visits = []
+        for key in rng.choices([*problem.tasks, 999], k=rng.randint(0, len(problem.tasks) + 2)):
+            sensors = tuple(sensor for sensor in ("IR", "MW", "VIS") if rng.random() < 0.5 + (sensor in member.sensors))
+            mates = tuple(rng.sample(range(5), rng.randrange(3)))
+            visits.append(Visit(key, sensors, rng.uniform(0, 90), None, mates, rng.randint(1, 3), rng.random() < 0.3))
+        routes[agent] = sorted(visits, key=lambda visit: visit.start)
+    return routes
+
+
+def routes_of(plan):
+    return {agent: route.visits for agent, route in plan.items()}
