@@ -9,7 +9,7 @@ from covey.planning.errors import InputError
 
 COMMANDS = {
     "Run a fleet": ("plan", "run", "inject", "status"),
-    "Deploy": ("agent", "coordinator", "compose", "keys"),
+    "Deploy": ("agent", "coordinator", "compose", "keys", "mock-copter"),
     "Scenarios": ("new", "examples", "check", "schema", "generate"),
     "Results": ("report", "explain", "export", "recover"),
     "Experiments": ("study", "campaign", "optimum"),
@@ -36,7 +36,7 @@ def main() -> None:
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     # Only the command that was asked for is imported, so that an agent starts quickly.
     for name in [name for name in sys.argv[1:2] if name in panels] or panels:
-        app.command(name, rich_help_panel=panels[name])(import_module(f"{__name__}.{name}").command)
+        app.command(name, rich_help_panel=panels[name])(import_module(f"{__name__}.{name.replace('-', '_')}").command)
     try:
         app(prog_name="covey")
     except InputError as error:

@@ -1,8 +1,28 @@
-from typing import Annotated
+from contextlib import ExitStack
+from typing import Annotated, Any
 
 import typer
 
 from covey.cli import flags, options
+from covey.planning.errors import InputError
+
+
+def _copter_option(name: str, text: str, **more: Any) -> Any:
+    variable = f"COVEY_{name.upper().replace('-', '_')}"
+    return typer.Option(f"--{name}", envvar=variable, help=text, rich_help_panel="A real copter", **more)
+
+
+Mavlink = Annotated[
+    str | None,
+    _copter_option(
+        "mavlink", "Fly the copter at udpin:, udpout: or tcp:HOST:PORT, or serial:DEVICE:BAUD.", metavar="URL"
+    ),
+]
+SystemId = Annotated[
+    int | None, _copter_option("system-id", "Which one, if several share the link.", min=1, max=254, metavar="N")
+]
+Arm = Annotated[bool, _copter_option("arm", "Let covey start the motors. Otherwise a pilot arms it.")]
+NoCamera = Annotated[bool, _copter_option("no-camera", "Do not trigger a camera.")]
 
 
 @options.takes_changes
@@ -19,22 +39,41 @@ def command(
     health_file: flags.HealthFile = None,
     log_format: flags.Format = "text",
     log_level: flags.Level = "info",
+    mavlink: Mavlink = None,
+    system_id: SystemId = None,
+    arm: Arm = False,
+    no_camera: NoCamera = False,
 ) -> None:
     """Be one agent of a fleet. Start the others, and a coordinator if you want one, anywhere and in any order."""
     from covey._agent import run_one_agent
 
     scenario = changes.applied_to(source)
-    ending = run_one_agent(
-        scenario,
-        agent_id,
-        fly=fly,
-        stay=stay,
-        keys=keys,
-        bind=bind,
-        coordinator=coordinator,
-        insecure=insecure,
-        health_file=health_file,
-        log_format=log_format,
-        log_level=log_level,
-    )
+    if not mavlink and (system_id or arm or no_camera):
+        raise InputError("--system-id, --arm and --no-camera are for a real copter. Add --mavlink URL.")
+    with ExitStack() as stack:
+        vehicle = None
+        if mavlink:
+            from covey.agent.process.logs import open_log
+            from covey.cli.copters import ready_copter
+
+            log_line = open_log(agent_id, log_format, log_level)
+            vehicle = stack.enter_context(
+                ready_copter(
+                    scenario, agent_id, mavlink, system_id, may_arm=arm, has_camera=not no_camera, log_line=log_line
+                )
+            )
+        ending = run_one_agent(
+            scenario,
+            agent_id,
+            vehicle,
+            fly=fly or bool(mavlink),
+            stay=stay,
+            keys=keys,
+            bind=bind,
+            coordinator=coordinator,
+            insecure=insecure,
+            health_file=health_file,
+            log_format=log_format,
+            log_level=log_level,
+        )
     raise typer.Exit(ending.status)
