@@ -63,7 +63,8 @@ class World:
     def lengths(self, origins: Sequence[Point], targets: Sequence[Point]) -> Table:
         """`length` from each origin (row) to each target (column)."""
         a, b = np.array(origins, float).reshape(-1, 2), np.array(targets, float).reshape(-1, 2)
-        return np.hypot(a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1])
+        table: Table = np.hypot(a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1])
+        return table
 
     def path(self, origin: Point, target: Point) -> tuple[Point, ...]:
         """The turning points between the two."""
