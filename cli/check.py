@@ -65,9 +65,9 @@ def _check_scenario(scenario: "Scenario") -> None:
 
 def _check_result(document: "Document", scenario: "Scenario | None") -> None:
     from covey.analysis.check import check_result
+    from covey.analysis.remarks import remarks
     from covey.analysis.result import Result
     from covey.analysis.result_file import FORMAT
-    from covey.analysis.summary import remarks
     from covey.scenarios.reading.files import checked, refuse_newer
 
     refuse_newer(document, FORMAT)

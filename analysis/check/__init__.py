@@ -44,6 +44,7 @@ class Findings:
 
     timeline: Timeline
     ground: Ground
+    coupling: Coupling
     scored: bool = False
     score: float = 0.0
     cost: float = 0.0
@@ -52,6 +53,7 @@ class Findings:
     wasted_images: int = 0
     duplicated: tuple[str, ...] = ()  # tasks that more than one team completed
     credited: dict[str, tuple[Image, ...]] = field(default_factory=dict)  # only tasks that earn something
+    counted: dict[str, tuple[Image, ...]] = field(default_factory=dict)  # and complete ones with no score to earn
     taken: dict[str, list[Image]] = field(default_factory=dict)  # by task, credited or not
     broken_rules: dict[str, str] = field(default_factory=dict)  # why a task's images do not count
     costs: dict[str, Costs] = field(default_factory=dict)  # by agent
@@ -73,7 +75,7 @@ class _Checker:
         self.timeline, self.ground = Timeline(result), Ground(result.scenario)
         self.agents = self.timeline.agents
         self.coupling = Coupling(self.timeline.tasks)
-        self.found = Findings(self.timeline, self.ground, faults=list(self.timeline.faults))
+        self.found = Findings(self.timeline, self.ground, self.coupling, faults=list(self.timeline.faults))
         self.fault = self.found.faults.append
         self.teams: dict[str, set[str]] = {}  # in a plan, an agent's mates are whoever else does the task
 
@@ -144,7 +146,10 @@ class _Checker:
         self.found.wasted_images += len(images)
         if not counted or not self._keeps_rules_across_tasks(task, counted):
             return
-        if (score := score_of(task, counted)) > 0:
+        score = score_of(task, counted)
+        if score > 0 or (not task.score and len(counted) == len(task.sensors)):
+            self.found.counted[task.id] = counted
+        if score > 0:
             self.found.credited[task.id] = counted
             self.found.score += score
             self.found.tasks_done += 1

@@ -2,22 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from covey.analysis.check.ground import Ground
 from covey.analysis.check.motion import legs_of, planned_path, spot_of
+from covey.analysis.check.sorties import planned_sorties
 from covey.analysis.check.timeline import Timeline
 from covey.analysis.check.tolerance import TOLERANCE, Margins, rounding
 from covey.analysis.result import AgentRecord, VisitRecord
 from covey.planning.model import Agent
-
-
-class Sortie(NamedTuple):
-    """The time on one charge, with the visits made in it."""
-
-    start: float
-    end: float
-    visits: tuple[VisitRecord, ...]
 
 
 def window_faults(agent: Agent, record: AgentRecord, timeline: Timeline, margin: float) -> Iterator[str]:
@@ -65,29 +57,12 @@ def planned_route_faults(agent: Agent, record: AgentRecord, timeline: Timeline, 
         free_at = timeline.end_of(visit)
     if free_at > agent.return_by + TOLERANCE:
         yield f"{agent.id}: finishes at {free_at:.10g}, after its return_by of {agent.return_by:.10g}"
-    for start, end, _ in planned_sorties(agent, record, timeline, ground) if agent.endurance < math.inf else ():
+    for start, end in planned_sorties(agent, record, timeline, ground) if agent.endurance < math.inf else ():
         if end - start > agent.endurance + TOLERANCE:
             yield f"{agent.id}: is out from {start:.10g} to {end:.10g}, past its endurance of {agent.endurance:g}"
     path = tuple(planned_path(agent, record, timeline))
     for piece, zone in ground.entries(path, Margins().zone):
         yield f"{agent.id}: enters {zone} on its way to ({path[piece + 1][0]:g}, {path[piece + 1][1]:g})"
-
-
-def planned_sorties(agent: Agent, record: AgentRecord, timeline: Timeline, ground: Ground) -> Iterator[Sortie]:
-    """An agent that is at home leaves as late as it can."""
-    start = None if agent.position == agent.home else 0.0
-    free_at, visits = 0.0, list[VisitRecord]()
-    for path, visit in legs_of(agent, record, timeline):
-        flight = ground.length(path) / agent.speed
-        if visit:
-            start = visit.start - flight if start is None else start
-            free_at = timeline.end_of(visit)
-            visits.append(visit)
-        elif start is not None:
-            yield Sortie(start, free_at + flight, tuple(visits))
-            start, visits = None, []
-    if visits and start is not None:
-        yield Sortie(start, free_at, tuple(visits))
 
 
 def _arrival_faults(agent: Agent, visit: VisitRecord, arrival: float) -> Iterator[str]:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from covey.analysis.clock import start_text
 from covey.analysis.explain.evidence import Evidence
 from covey.analysis.explain.wording import counted, listed, number, sides
+from covey.analysis.remarks import remarks
 from covey.protocol.network import Fault, Quality
 
 REASONS = {
@@ -14,6 +16,14 @@ REASONS = {
     "cancelled": "cancelled",
     "failure": "lost to a failure",
     "wasted": "visited for nothing",
+    "group": "another of its group",
+    "first_task": "its first task undone",
+    "no_way": "no way there",
+    "no_pass": "no pass",
+    "dark": "in the dark",
+    "slew": "no time to slew",
+    "battery": "short of battery",
+    "better_use": "pass better used",
     "no_sensor": "lacking a sensor",
     "out_of_reach": "out of reach",
     "no_room": "no room in a route",
@@ -34,6 +44,9 @@ def headline(evidence: Evidence) -> str:
 def notes(evidence: Evidence) -> Iterator[str]:
     found = evidence.findings
     yield f"Utility {number(found.utility)}: a score of {number(found.score)} less costs of {number(found.cost)}."
+    yield from remarks(evidence.result)
+    if (start := evidence.result.scenario.start) is not None:
+        yield start_text(start)
     if found.wasted_images and not evidence.running:
         yield f"{counted(found.wasted_images, 'image')} earned nothing."
     if found.duplicated:

@@ -7,25 +7,26 @@ from collections.abc import Iterable, Iterator
 from covey.analysis.explain import summary
 from covey.analysis.explain.agents import explain_agent
 from covey.analysis.explain.evidence import Evidence
+from covey.analysis.explain.outcomes import outcome_of
 from covey.analysis.explain.tasks import explain_task
 from covey.analysis.explain.wording import Explanation, Table, counted, listed
 from covey.planning.errors import InputError
 
 FAULTS_SHOWN = 20
-JOINERS = "\u200c\u200d"  # invisible, but part of Persian words and of emoji
+ZERO_WIDTH_JOINERS = "\u200c\u200d"  # invisible, but part of Persian words and of emoji
 
 
 def about(evidence: Evidence, name: str, where: str) -> str:
     """A task and an agent may share an id; then both are explained."""
-    stories = [explain_task(evidence, name)] if name in evidence.timeline.tasks else []
+    explanations = [explain_task(evidence, name)] if name in evidence.timeline.tasks else []
     if name in evidence.agents:
-        stories.append(explain_agent(evidence, name))
-    if not stories:
+        explanations.append(explain_agent(evidence, name))
+    if not explanations:
         known = {other.casefold(): other for other in (*evidence.timeline.tasks, *evidence.agents)}
         close = difflib.get_close_matches(name.casefold(), known, n=1)
         cure = f"Did you mean {known[close[0]]!r}?" if close else "Leave the id out for an overview."
         raise InputError(f"{where}: there is no task or agent {name!r}. {cure}")
-    return "\n\n".join(_printable(_story_lines(story)) for story in stories)
+    return "\n\n".join(_printable(_explanation_lines(explanation)) for explanation in explanations)
 
 
 def overview(evidence: Evidence) -> str:
@@ -37,8 +38,8 @@ def _overview_lines(evidence: Evidence) -> Iterator[str]:
     yield f"{result.scenario.name} ({result.kind}): {summary.headline(evidence)}"
     yield from summary.notes(evidence)
     groups: dict[str, list[str]] = defaultdict(list)
-    for name in evidence.timeline.tasks:
-        groups[explain_task(evidence, name).reason].append(name)
+    for name, task in evidence.timeline.tasks.items():
+        groups[outcome_of(evidence, task).reason].append(name)
     rows: list[tuple[str, ...]] = [
         (text, f"{len(groups[reason]):,}", listed(groups[reason]))
         for reason, text in summary.REASONS.items()
@@ -54,11 +55,11 @@ def _overview_lines(evidence: Evidence) -> Iterator[str]:
         yield f"  and {len(faults) - FAULTS_SHOWN:,} more"
 
 
-def _story_lines(story: Explanation) -> Iterator[str]:
-    yield f"{story.title}. {story.facts}."
-    yield story.headline
-    yield from (f"  - {note}" for note in story.notes)
-    for table in story.tables:
+def _explanation_lines(explanation: Explanation) -> Iterator[str]:
+    yield f"{explanation.title}. {explanation.facts}."
+    yield explanation.headline
+    yield from (f"  - {note}" for note in explanation.notes)
+    for table in explanation.tables:
         yield from _table_lines(table)
 
 
@@ -71,4 +72,6 @@ def _table_lines(table: Table) -> Iterator[str]:
 
 def _printable(lines: Iterable[str]) -> str:
     """Ids are the user's text, and must not steer the terminal."""
-    return "\n".join("".join(c if c.isprintable() or c in JOINERS else ascii(c)[1:-1] for c in line) for line in lines)
+    return "\n".join(
+        "".join(c if c.isprintable() or c in ZERO_WIDTH_JOINERS else ascii(c)[1:-1] for c in line) for line in lines
+    )

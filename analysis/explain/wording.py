@@ -63,21 +63,23 @@ def sides(groups: Sequence[Sequence[str]]) -> str:
     return " | ".join([*map(listed, groups), *["the rest"] * (len(groups) == 1)])
 
 
-def kit(sensors: Iterable[str]) -> str:
+def sensor_list(sensors: Iterable[str]) -> str:
     return "+".join(sensors) or "no sensor"
 
 
 def place(scenario: Scenario, point: Point) -> str:
-    if scenario.geo is None:
+    if scenario.places:
+        return scenario.places.names[int(point[0])]
+    if scenario.geo is None and not scenario.agents[0].orbit:
         return f"({point[0]:.6g}, {point[1]:.6g})"
-    lat, lon = scenario.geo.to_lat_lon(point)
+    lat, lon = scenario.geo.to_lat_lon(point) if scenario.geo else point[::-1]
     return f"{abs(lat):.5f}°{'NS'[lat < 0]} {abs(lon):.5f}°{'EW'[lon < 0]}"
 
 
 def event_text(event: Event) -> str:
     match event:
         case NewTask():
-            return f"{event.task.id} appeared"
+            return f"{event.task.id} appeared" + (f", told to {listed(event.heard_by)}" if event.heard_by else "")
         case Join():
             return f"{event.agent.id} joined"
         case Cancel():
@@ -105,4 +107,4 @@ def bid_table(bids: Iterable[BidRecord], by_task: bool) -> list[Table]:
 
 def _part(bid: BidRecord) -> str:
     whole = sorted(bid.sensors) == sorted(bid.combination)
-    return kit(bid.sensors) if whole else f"{kit(bid.sensors)} of {kit(bid.combination)}"
+    return sensor_list(bid.sensors) if whole else f"{sensor_list(bid.sensors)} of {sensor_list(bid.combination)}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from covey.analysis.explain import Evidence, evidence_of, explain_agent, explain_task
 from covey.analysis.report.document import encoded
-from covey.analysis.report.view import story_data, view_of
+from covey.analysis.report.view import explanation_data, view_of
 from covey.analysis.result import Result
 
 FRESH_FOR = 1.0
@@ -47,12 +47,12 @@ class Feed:
                 break
         return frame
 
-    async def story(self, kind: str, name: str) -> bytes | None:
+    async def explanation(self, kind: str, name: str) -> bytes | None:
         evidence = (self._frame or await self.after(0)).evidence
         if kind == "task" and name in evidence.timeline.tasks:
-            return encoded(story_data(explain_task(evidence, name)))
+            return encoded(explanation_data(explain_task(evidence, name)))
         if kind == "agent" and name in evidence.agents:
-            return encoded(story_data(explain_agent(evidence, name)))
+            return encoded(explanation_data(explain_agent(evidence, name)))
         return None
 
     def _is_stale(self, frame: Frame, seen: int) -> bool:

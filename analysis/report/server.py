@@ -150,6 +150,8 @@ class LivePage:
             frame = await self._feed.after(int(seen) if seen.isdecimal() and len(seen) < 20 else 0)
             self._watched_at = time.monotonic()
             return Reply(HTTPStatus.OK, frame.body, "application/json")
-        if path == "/why.json" and (story := await self._feed.story(query.get("kind", ""), query.get("id", ""))):
-            return Reply(HTTPStatus.OK, story, "application/json")
+        if path == "/why.json" and (
+            explanation := await self._feed.explanation(query.get("kind", ""), query.get("id", ""))
+        ):
+            return Reply(HTTPStatus.OK, explanation, "application/json")
         return Reply(HTTPStatus.NOT_FOUND, b"There is no such page.\n")

@@ -25,12 +25,12 @@ def view_of(evidence: Evidence) -> Data:
     return _View(evidence).whole()
 
 
-def story_data(story: Explanation) -> Data:
+def explanation_data(explanation: Explanation) -> Data:
     tables = [
         {"title": table.title, "columns": table.columns, "rows": table.rows[:ROWS_SHOWN], "total": len(table.rows)}
-        for table in story.tables
+        for table in explanation.tables
     ]
-    return {"facts": story.facts, "headline": story.headline, "notes": story.notes, "tables": tables}
+    return {"facts": explanation.facts, "headline": explanation.headline, "notes": explanation.notes, "tables": tables}
 
 
 class _View:
@@ -98,8 +98,8 @@ class _View:
         if self.evidence.running:
             unserved = "cancelled" if task.id in self.timeline.cancelled else "pending"
             return data | {"reason": "done" if len(images) == len(task.sensors) else "partial" if images else unserved}
-        story = explain_task(self.evidence, task.id)
-        return data | {"reason": story.reason, "why": story_data(story)}
+        explanation = explain_task(self.evidence, task.id)
+        return data | {"reason": explanation.reason, "why": explanation_data(explanation)}
 
     def _agent(self, agent: Agent, record: AgentRecord) -> Data:
         outages = self.timeline.outages.get(agent.id, [])
@@ -115,7 +115,7 @@ class _View:
             "broken": [
                 self.timeline.broken[key] for s in agent.sensors if (key := (agent.id, s)) in self.timeline.broken
             ],
-            "why": None if self.evidence.running else story_data(explain_agent(self.evidence, agent.id)),
+            "why": None if self.evidence.running else explanation_data(explain_agent(self.evidence, agent.id)),
         }
 
     def _visit(self, agent: Agent, visit: VisitRecord) -> Data:

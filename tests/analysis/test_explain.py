@@ -27,7 +27,59 @@ def failure(at, name="a1"):
     return {"at": at, "kind": "bus_failure", "agent": name}
 
 
+def within(data, **keys):
+    data["scenario"].update(keys)
+    return data
+
+
+def stuck(data, since):
+    data["agents"][0]["stuck"] = since
+    return data
+
+
+def on_table(distances, tasks, routes=None):
+    data = plan([agent("a1") | {"position": "a"}], [one | {"position": at} for at, one in tasks.items()], routes)
+    return within(data, places={"names": ["a", "b", "c"], "distances": distances})
+
+
+def in_range(**limits):
+    return with_busy(agent("a1", home=[0, 0], endurance=11, **limits), task("T"))
+
+
+AFTER_BUSY = [{"task": "busy", "max": 2}]
+NEWS = {"at": 1, "kind": "task", "task": task("T", t_end=12), "heard_by": ["a1"]}
+JOIN = {"at": 10, "kind": "join", "agent": agent("late")}
+NO_DIRECT_WAY = [[0, 1, None], [1, 0, 1], [1, 1, 0]]
+
 CASES = [
+    (with_busy(agent("a1"), task("T", group="g"), group="g"), "group", "group g is done, and that is busy"),
+    (
+        plan([agent("a1")], [task("T", after=[{"task": "U"}]), task("U", sensors=["UV"])]),
+        "first_task",
+        "must follow U, which is not complete.\n  - U: Not planned: no agent carries UV.",
+    ),
+    (with_busy(agent("a1"), task("T", after=AFTER_BUSY)), "no_room", "busy, which it follows, ends at 5"),
+    (with_busy(agent("a1"), task("T", (9, 0), after=AFTER_BUSY)), "out_of_reach", "to follow busy it must start by 7"),
+    (with_busy(agent("a1"), task("T", after=AFTER_BUSY, t_end=4)), "out_of_reach", "none of its windows is open"),
+    (plan([agent("a1")], [task("T", windows=[[0, 1], [2, 2.5]])]), "out_of_reach", "its last window closes at 2.5"),
+    (with_busy(agent("a1"), task("T", windows=[[3, 4], [6, 12]]), t_end=6), "no_room", "no time for it before"),
+    (plan([agent("a1", home=[0, 0], endurance=5)], [task("T")]), "out_of_reach", "endurance, even for this task alone"),
+    (in_range(), "no_room", "too little endurance left"),
+    (in_range(turnaround=20, return_by=25), "no_room", "no further sortie"),
+    (in_range(turnaround=20), "passed_over", "could make room"),
+    (on_table(NO_DIRECT_WAY, {"c": task("T")}), "no_way", "table of places has no way there"),
+    (on_table(NO_DIRECT_WAY, {"c": task("T"), "b": task("U")}, {"a1": [visit("U", 1)]}), "passed_over", "100, at c"),
+    (stuck(mission([agent("a1")], [task("T")]), 1), "failure", "a1: out of action before it could be done"),
+    (mission([agent("a1", sensors=["MW"])], [], events=[NEWS, JOIN]), "out_of_reach", "can start before 13"),
+    (mission([agent("a1")], [], events=[NEWS]), "passed_over", "Only a1 heard of it then"),
+    (mission([agent("a1")], [task("T")], cut_short=True), "pending", "when the run was cut short"),
+    (mission([agent("a1")], [task("T", duration=5)], {"a1": [visit("T", 3, stopped=4)]}), "failure", "broke off at 4"),
+    (
+        mission([agent("a1")], [task("T", after=[{"task": "U"}]), task("U")], {"a1": [visit("T", 3)]}),
+        "wasted",
+        "the images do not count: it must follow U",
+    ),
+    (plan([agent("a1")], [task("T", score=0)], {"a1": [visit("T", 3)]}), "done", "earning 0 of 0"),
     (plan([agent("a1")], [task("T", sensors=["UV"])]), "no_sensor", "no agent carries UV"),
     (plan([agent("a1")], [task("T", sensors=["IR", "IR"], partial=[0])]), "no_sensor", "too few agents carry IR"),
     (plan([agent("a1")], [task("T", t_end=2)]), "out_of_reach", "closes at 2, and no agent that could do it can start"),
@@ -98,31 +150,46 @@ def test_each_reason_is_given(data, reason, words):
 
 
 def test_a_won_task_shows_its_team_and_its_bids():
-    story = said(toy_plan(), "A")
-    assert "Planned for a1 and a2 at 4, earning 100 of 100." in story
-    assert "a1 IR of IR+MW 43 4 won a2 MW of IR+MW 41 5 won" in " ".join(story.split())
-    assert "polish" not in story
+    explanation = said(toy_plan(), "A")
+    assert "Planned for a1 and a2 at 4, earning 100 of 100." in explanation
+    assert "a1 IR of IR+MW 43 4 won a2 MW of IR+MW 41 5 won" in " ".join(explanation.split())
+    assert "polish" not in explanation
 
 
-def test_it_says_so_when_the_polish_changed_the_team():
+def test_it_says_so_when_the_last_team_is_not_the_auction_s():
     bids = [bid("T", "a1", 9, 3, "won"), bid("T", "a2", 8, 3, "outbid")]
     data = plan([agent("a1"), agent("a2")], [task("T")], {"a2": [visit("T", 3)]}, bids=bids)
-    assert "The auction gave it to a1. The polish then changed the plan, and gave it to a2." in said(data, "T")
-    assert "the polish changed its route: it removed T" in said(data, "a1")
-    data["scenario"]["settings"] = {"method": "ccbba"}
-    assert "polish" not in said(data, "T") + said(data, "a1")
+    assert "An auction gave it to a1, but in the end it went to a2." in said(data, "T")
+    assert "auction" not in said(data | {"bids": []}, "T")
+
+
+def test_an_agent_shows_its_sorties_in_a_plan_and_in_a_mission():
+    drone, tasks = agent("a1", home=[0, 0], endurance=8, turnaround=5), [task("T"), task("U", (-4, 0))]
+    data = plan([drone], tasks, {"a1": [visit("T", 4), visit("U", 20, turnaround=True)]})
+    words = "2 sorties: 1 to 7 and 16 to 24. The longest lasts 8, of an endurance of 8."
+    assert words in said(data, "a1")
+    data = mission([drone], tasks, {"a1": [visit("T", 4), visit("U", 20)]})
+    data["agents"][0]["track"] = [[0, 0, 0], [1, 0, 0], [4, 3, 0], [7, 0, 0], [16, 0, 0], [20, -4, 0], [24, 0, 0]]
+    assert words in said(data, "a1")
+
+
+def test_times_are_clock_times_when_the_scenario_has_a_start():
+    data = plan([agent("a1")], [task("T", t_end=86_400)], {"a1": [visit("T", 90)]})
+    explanation = said(within(data, start="2026-03-01T09:00:00+01:00"), "T")
+    assert "window 09:00:00 to 2026-03-02 09:00:00" in explanation
+    assert "Planned for a1 at 09:01:30" in explanation
 
 
 def test_an_agent_shows_what_it_earns_and_pays():
-    story = said(toy_plan(), "a2")
-    assert "Plans 2 visits, earning 80 at a cost of 16." in story
-    assert "9 for travel, 4 for images and 3 for merging and splitting" in story
-    assert "Its horizon is full." in story
+    explanation = said(toy_plan(), "a2")
+    assert "Plans 2 visits, earning 80 at a cost of 16." in explanation
+    assert "9 for travel, 4 for images and 3 for merging and splitting" in explanation
+    assert "Its horizon is full." in explanation
 
 
 def test_an_idle_agent_says_what_keeps_it_from_the_open_tasks():
-    story = said(plan([agent("a1")], [task("T", sensors=["UV"]), task("U", t_end=1)]), "a1")
-    assert "1 needing sensors that it lacks; 1 closing before it can get there" in story
+    explanation = said(plan([agent("a1")], [task("T", sensors=["UV"]), task("U", t_end=1)]), "a1")
+    assert "1 needing sensors that it lacks; 1 closing before it can get there" in explanation
 
 
 def test_an_unknown_id_gets_a_suggestion():
@@ -152,7 +219,8 @@ def timed(agents, tasks, routes):
         for stop in routes[one["id"]]:
             goal = known[stop["task"]]
             arrival = free + math.dist(place, goal["position"]) / one.get("speed", 1)
-            stop["start"] = max(arrival, goal.get("t_start", 0), latest[goal["id"]] - goal.get("t_corr", math.inf))
+            start = max(arrival, goal.get("t_start", 0), latest[goal["id"]] - goal.get("t_corr", math.inf))
+            stop["start"] = next((max(start, a) for a, b in goal.get("windows", ()) if start <= b), start)
             latest[goal["id"]] = max(latest[goal["id"]], stop["start"])
             place, free = goal["position"], stop["start"] + goal.get("duration", 0)
     return as_result(plan(agents, tasks, routes))
@@ -173,6 +241,8 @@ def test_a_task_that_is_ruled_out_cannot_be_added_with_profit():
     for seed in range(60):
         rng = random.Random(seed)
         agents, tasks = random_fleet(rng)
+        agents[0]["endurance"] = rng.uniform(10, 50)
+        tasks[0]["windows"] = tasks[-1]["windows"] = [[0, 9], [15, 20], [28, 30]]
         routes = {one["id"]: [] for one in agents}
         for goal in tasks[:3]:
             options = additions(agents, routes, goal)

@@ -22,4 +22,4 @@ async function follow(onFrame, onLost) {
   }
 }
 
-const fetchStory = (kind, id) => fetchJson("why.json", { kind, id }).catch(() => null);
+const fetchExplanation = (kind, id) => fetchJson("why.json", { kind, id }).catch(() => null);

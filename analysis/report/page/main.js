@@ -3,7 +3,7 @@
 const PLAY_MS = 20000; // a whole result, at normal pace
 const MOST_LINKS_AT_FIRST = 300;
 
-const state = { view: null, time: 0, selected: null, story: null, playing: false };
+const state = { view: null, time: 0, selected: null, explanation: null, playing: false };
 const actions = { redraw, select, seek };
 const fleetMap = new FleetMap(state, actions);
 const timeline = new Timeline(state, actions);
@@ -55,7 +55,7 @@ function playOrPause() {
 
 function select(subject) {
   if (!state.view) return;
-  Object.assign(state, { selected: subject ?? null, story: null });
+  Object.assign(state, { selected: subject ?? null, explanation: null });
   byId("find").value = "";
   if (subject) {
     const item = itemOf(state.view, subject);
@@ -64,16 +64,16 @@ function select(subject) {
   }
   panel.draw();
   panel.node.scrollTop = 0;
-  updateStory();
+  updateExplanation();
   redraw();
 }
 
-async function updateStory() {
+async function updateExplanation() {
   const { view, selected } = state;
   if (!selected || !view.running) return;
-  const story = await fetchStory(selected.kind, itemOf(view, selected).id);
-  if (story && isSame(selected, state.selected)) {
-    state.story = story;
+  const explanation = await fetchExplanation(selected.kind, itemOf(view, selected).id);
+  if (explanation && isSame(selected, state.selected)) {
+    state.explanation = explanation;
     panel.draw();
   }
 }
@@ -102,7 +102,7 @@ function show(view) {
   Object.assign(state, { view, time: !before || state.time >= before.end ? view.end : Math.min(state.time, view.end) });
   drawHeader(view);
   panel.draw();
-  updateStory();
+  updateExplanation();
   redraw();
 }
 

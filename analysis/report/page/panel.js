@@ -16,7 +16,7 @@ class Panel {
     const { view, selected } = this.state, query = byId("find").value.trim().toLowerCase();
     if (!view) return;
     byId("back").hidden = !selected && !query;
-    const fresh = element("div", {}, ...(query ? this.found(query) : selected ? this.story(selected) : this.overview()));
+    const fresh = element("div", {}, ...(query ? this.found(query) : selected ? this.explanation(selected) : this.overview()));
     // A live page draws every second. Leaving an unchanged panel alone keeps the user's focus and selection.
     if (!fresh.isEqualNode(this.node.firstChild)) this.node.replaceChildren(fresh);
   }
@@ -90,8 +90,8 @@ class Panel {
     return [element("h3", {}, "Events"), table(["Time", "What happened"], rows), ...leftOut(view.events.length - rows.length, "see the timeline")];
   }
 
-  story(subject) {
-    const item = itemOf(this.state.view, subject), why = item.why ?? this.state.story;
+  explanation(subject) {
+    const item = itemOf(this.state.view, subject), why = item.why ?? this.state.explanation;
     const title = element("h2", {}, `${subject.kind === "task" ? "Task" : "Agent"} ${item.id}`);
     if (!why) return [title];
     return [
