@@ -11,6 +11,7 @@ from covey.planning.model import Agent
 from covey.planning.travel import Point, distance
 from covey.protocol.log_lines import LogLine
 from covey.scenarios.geo import Geo
+from covey.scenarios.reading.spelling import suggestion
 
 if TYPE_CHECKING:
     from covey.scenarios.scenario import Scenario
@@ -23,7 +24,7 @@ FAR = 1_000.0
 def drone_in(scenario: "Scenario", agent_id: str) -> tuple[Agent, Geo]:
     agents = {agent.id: agent for agent in scenario.all_agents}
     if agent_id not in agents:
-        raise InputError(f"{scenario.name}: there is no agent {agent_id!r}. Use one of: {', '.join([*agents][:20])}")
+        raise InputError(f"{scenario.name}: there is no agent {agent_id!r}. {suggestion(agent_id, agents)}")
     if not scenario.geo or scenario.places or agents[agent_id].orbit:
         raise InputError(f"{scenario.name}: a copter needs real places. Give positions as {{lat: ..., lon: ...}}.")
     return agents[agent_id], scenario.geo

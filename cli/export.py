@@ -9,27 +9,36 @@ import typer
 from covey.cli.output import check_writable, write
 from covey.planning.errors import InputError
 
+ENDINGS = ".csv, .geojson, .kml or .gpx, or for one drone .plan (QGroundControl) or .waypoints (Mission Planner)"
+
 
 def command(
     result: Annotated[Path, typer.Argument(help="A result file, from `covey plan --out` or `covey run --out`.")],
-    out: Annotated[Path, typer.Option(help="The file to write: .geojson for a map, .csv for a spreadsheet.")],
+    out: Annotated[Path, typer.Option(help=f"The file to write: {ENDINGS}.")],
+    agent: Annotated[str | None, typer.Option(metavar="ID", help="Only this agent, and the tasks it visits.")] = None,
+    sortie: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="In a .plan or .waypoints, only this flight from home.")
+    ] = None,
 ) -> None:
-    """Write a result's routes and visits as GeoJSON or CSV."""
+    """Write a result's routes and visits for a spreadsheet, a map or a ground station."""
+    from covey.agent.process.logs import printable
     from covey.analysis.check import check_result
-    from covey.analysis.export import to_csv, to_geojson
+    from covey.analysis.export import FORMATS, Selection
     from covey.analysis.result_file import load_result
 
-    convert = {".geojson": to_geojson, ".csv": to_csv}.get(out.suffix.lower())
-    if convert is None:
-        raise InputError(f"{out}: the ending chooses the format. End the name in .geojson or .csv.")
+    ending = out.suffix.lower()
+    if ending not in FORMATS:
+        raise InputError(f"{out}: the ending chooses the format. End the name in {ENDINGS}.")
+    if sortie and ending not in (".plan", ".waypoints"):
+        raise InputError(f"--sortie is for .plan and .waypoints. Leave it out for {ending}.")
     loaded = load_result(result)
     found = check_result(loaded)
     if not found.scored:
         raise InputError(f"{result}: {found.faults[-1]}. Export a result as covey wrote it.")
     check_writable(out, result)
-    write(out, convert(loaded, found))
-    if found.faults:
-        print(f"warning: the result has faults, which `covey check {result}` lists", file=sys.stderr)
-    if convert is to_geojson and not loaded.scenario.geo:
-        print("warning: the scenario has no real places, so the coordinates are its own x and y", file=sys.stderr)
+    selection = Selection(loaded, found, agent, sortie)
+    write(out, FORMATS[ending](selection))
+    faults = [f"the result has faults, which `covey check {result}` lists"] if found.faults else []
+    for warning in (*faults, *selection.warnings):
+        print(f"warning: {printable(warning)}", file=sys.stderr)
     print(f"Wrote {out}")
