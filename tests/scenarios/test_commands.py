@@ -1,6 +1,5 @@
-"""covey examples, new, schema, check and export."""
+"""covey examples, new, schema and check."""
 
-import csv
 import json
 import re
 import subprocess
@@ -113,44 +112,6 @@ def test_check_audits_a_result(covey, save):
     assert covey("check", save("r.json", toy_result(scenario=stored(load_scenario("toy")))))[0] == 0
     assert covey("check", "lossy", "r.json")[0] == 1
     assert covey("check", "toy", bundled()["toy"])[0] == 2
-
-
-def test_export_to_csv_keeps_formulas_text(covey, save):
-    save("r.json", toy_result(scenario=stored(load_scenario("toy"))).replace('"B"', '"=1+1"'))
-    assert covey("export", "r.json", "--out", "plan.csv")[0] == 0
-    assert list(csv.reader(Path("plan.csv").read_text().splitlines())) == [
-        ["agent", "order", "task", "sensors", "mates", "start", "end", "earned", "x", "y"],
-        ["a1", "1", "A", "IR", "a2", "4.0", "4.0", "50.0", "0.0", "3.0"],
-        ["a2", "1", "A", "MW", "a1", "5.0", "5.0", "50.0", "0.0", "3.0"],
-        ["a2", "2", "'=1+1", "MW", "", "9.0", "9.0", "30.0", "4.0", "3.0"],
-    ]
-    assert covey("export", "r.json", "--out", "r.json")[0] == 2
-    assert covey("export", "r.json", "--out", "r.json/plan.csv")[0] == 2
-    assert covey("export", "r.json", "--out", "new/plan.csv")[0] == 0
-    assert Path("new/plan.csv").read_text() == Path("plan.csv").read_text()
-
-
-@pytest.mark.parametrize("kind", ["plan", "mission"])
-def test_export_to_geojson_cuts_routes_at_the_date_line(covey, save, kind):
-    agent = {"id": "a", "lat": -17, "lon": 179.9, "sensors": "IR", "speed": 100}
-    scenario = scenario_from(
-        {"agents": [agent], "tasks": [{"id": "reef", "lat": -17.2, "lon": -179.9, "sensors": "IR", "score": 5}]}
-    )
-    track = [[0, *scenario.agents[0].position], [400, *scenario.tasks[0].position]]
-    record = {"id": "a", "visits": [{"task": "reef", "sensors": ["IR"], "start": 400}], "track": track}
-    save("r.json", toy_result(kind=kind, utility=5, agents=[record], scenario=stored(scenario)))
-    assert covey("export", "r.json", "--out", "map.geojson") == (0, "Wrote map.geojson\n")
-    features = {one["properties"]["kind"]: one for one in json.loads(Path("map.geojson").read_text())["features"]}
-    assert features["route"]["geometry"]["coordinates"] == [
-        [[179.9, -17], [180, -17.1]],
-        [[-180, -17.1], [-179.9, -17.2]],
-    ]
-    assert (
-        features["task"]["geometry"]
-        == features["visit"]["geometry"]
-        == {"type": "Point", "coordinates": [-179.9, -17.2]}
-    )
-    assert features["task"]["properties"]["earned"] == 5
 
 
 def test_loading_json_imports_nothing_heavy(save):

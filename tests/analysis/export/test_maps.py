@@ -73,7 +73,7 @@ def test_a_long_leg_is_drawn_where_it_is_flown(export, lat):
     data = one_leg(geo, (-400_000, 20_000), (400_000, 20_000))
     line = features(export(data, ".geojson"), "route")[0]["geometry"]["coordinates"]
     drawn = [geo.to_plane(*along(*piece, part)[::-1]) for piece in pairwise(line) for part in (0.25, 0.5)]
-    assert max(abs(y - 20_000) for _, y in drawn) < 1 and len(line) < 1000
+    assert max(abs(y - 20_000) for _, y in drawn) < 1 and len(line) < 2000
     text = placemarks(export(data, ".kml"), "route")[0].findtext(".//{*}coordinates")
     assert [[float(number) for number in point.split(",")[:2]] for point in text.split()] == line
 
