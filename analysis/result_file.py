@@ -16,7 +16,7 @@ HOW_TO_MAKE_ONE = "`covey plan SCENARIO --out result.json` or `covey run SCENARI
 
 
 def load_result(path: str | Path) -> Result:
-    """Raises InputError unless the file is a result. Whether the result is right is for the audit to say."""
+    """Raises InputError unless the file is a result. Whether the result is right is for the check to say."""
     document = _parse(_text_of(Path(path)), path)
     if not isinstance(document, dict) or "kind" not in document:
         is_scenario = isinstance(document, dict) and "agents" in document and "scenario" not in document

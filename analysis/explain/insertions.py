@@ -24,6 +24,8 @@ from covey.planning.worlds import Window, task_windows, world_of
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+MOST_WAYS_ROUND_ZONES = 200  # to one task. Beyond that, straight lines stand in for them
+
 
 class Obstacle(IntEnum):
     """The first that applies to an agent. Those up to BUDGET hold whatever else the agent does."""
@@ -188,10 +190,10 @@ class Insertions:
 
     def _to(self, task: Task, places: Floats) -> Floats:
         """From each place to the nearest point from which the task may be imaged, or less."""
-        if self.world.is_open_plane or (task.radius and self.world.has_stand_off):
-            across, up = places[:, 0] - task.position[0], places[:, 1] - task.position[1]
-            return np.maximum(np.sqrt(across * across + up * up) - task.radius, 0.0)
-        return self.world.lengths(list(map(tuple, places.tolist())), [task.position])[:, 0]
+        if self.ground.table or (self.ground.zones and not task.radius and len(places) <= MOST_WAYS_ROUND_ZONES):
+            return self.world.lengths(list(map(tuple, places.tolist())), [task.position])[:, 0]
+        across, up = places[:, 0] - task.position[0], places[:, 1] - task.position[1]
+        return np.asarray(np.maximum(np.sqrt(across * across + up * up) - task.radius, 0.0))
 
     def _from(self, task: Task, places: Floats) -> Floats:
         if self.ground.table is None:

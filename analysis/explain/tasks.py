@@ -56,8 +56,8 @@ def _facts(evidence: Evidence, task: Task) -> Iterator[str]:
 
 def _order_text(rule: After) -> str:
     if rule.max < math.inf:
-        return f"{number(rule.min)} to {number(rule.max)} after {rule.task}"
-    return f"at least {number(rule.min)} after {rule.task}" if rule.min else f"after {rule.task}"
+        return f"starts {number(rule.min)} to {number(rule.max)} after {rule.task}"
+    return f"starts at least {number(rule.min)} after {rule.task}" if rule.min else f"after {rule.task}"
 
 
 def _score_notes(evidence: Evidence, task: Task) -> Iterator[str]:

@@ -13,7 +13,10 @@ from covey.analysis.explain import evidence_of
 from covey.analysis.report.view import Data, view_of
 from covey.analysis.result import Result
 
-SCRIPTS = ("basics", "world", "earth", "camera", "grid", "map", "timeline", "agreement", "panel", "live", "main")
+SCRIPTS = (
+    *("basics", "time", "world", "earth", "camera", "grid", "globe", "scenery", "map"),
+    *("timeline", "agreement", "battery", "panel", "live", "main"),
+)
 
 
 def report_html(result: Result, where: str = "result") -> str:

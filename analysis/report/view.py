@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from datetime import UTC
+from itertools import product
 from typing import Any
 
 from covey.analysis.check.motion import Fix, spot_of
+from covey.analysis.check.sorties import sorties_of
 from covey.analysis.explain import Evidence, Explanation, explain_agent, explain_task, summary
 from covey.analysis.explain.wording import event_text, number
+from covey.analysis.report.layout import lay_out
+from covey.analysis.report.tracks import corners, moves, planned_track, quiet_spans
 from covey.analysis.result import AgentRecord, VisitRecord
 from covey.planning.model import Agent, Task
-from covey.planning.travel import Point, distance
+from covey.planning.travel import Point
 from covey.protocol.events import Cancel, Heal, Join, NewTask, Partition
 
 Data = dict[str, Any]
@@ -18,6 +22,7 @@ Data = dict[str, Any]
 MESH_CELLS = 8
 ROWS_SHOWN = 200
 FAULTS_SHOWN = 20
+SAMPLE_SECONDS = 2.0  # for how long after a sample of the history the fleet counts as busy
 
 
 def view_of(evidence: Evidence) -> Data:
@@ -37,6 +42,7 @@ class _View:
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.result, self.timeline = evidence, evidence.result, evidence.timeline
         self.scenario = self.result.scenario
+        self.layout = lay_out(self.scenario.places) if self.scenario.places else []
         self.agent_index = {name: index for index, name in enumerate(evidence.agents)}
         self.task_index = {name: index for index, name in enumerate(self.timeline.tasks)}
 
@@ -44,28 +50,32 @@ class _View:
         evidence, network = self.evidence, self.scenario.network
         tasks = [self._task(task) for task in self.timeline.tasks.values()]
         agents = [self._agent(agent, evidence.records[agent.id]) for agent in evidence.agents.values()]
-        bounds = self._bounds([fix[1:] for agent in agents for fix in agent["track"]])
-        times = [agent["track"][-1][0] for agent in agents] + [event.at for event in self.timeline.events]
+        orbits, sampled = None, [sample.seconds for sample in self.result.history]
+        bounds = self._bounds(tasks, agents)
         return {
             "name": self.scenario.name,
             "kind": self.result.kind,
             "method": self.scenario.settings.method,
             "running": evidence.running,
             "converged": self.result.converged,
+            "cut_short": bool(self.result.cut_short),
             "figures": list(self._figures()),
             "headline": summary.headline(evidence),
             "notes": list(summary.notes(evidence)),
             "faults": [] if evidence.running else evidence.findings.faults[:FAULTS_SHOWN],
             "reasons": summary.REASONS,
-            "end": max(times),
+            **self._times(agents),
+            **self._scenery(),
+            "orbits": orbits,
             "bounds": bounds,
             "geo": self._mesh(bounds),
             "agents": agents,
             "tasks": tasks,
-            "range": network.range if network.edges is None else None,
+            "range": network.range if network.edges is None and not (orbits or self.layout) else None,
             "links": [pair for link in self.result.links if len(pair := self._agents(link)) == 2],
             "partitions": list(self._partitions()),
             "events": list(self._events()),
+            "quiet_history": quiet_spans(((time, time + SAMPLE_SECONDS) for time in sampled), max(sampled, default=0)),
             "history": [sample.model_dump() for sample in self.result.history],
         }
 
@@ -81,15 +91,18 @@ class _View:
         yield "agents alive", f"{alive:,} / {len(self.result.agents):,}"
         if stats.agreement_s:
             yield "to agree", f"{stats.agreement_s:.2f} s"
+        if stats.takeoff_s is not None:
+            yield "to set off", f"{stats.takeoff_s:.2f} s"
         yield "messages", f"{stats.messages:,}"
 
     def _task(self, task: Task) -> Data:
-        images = self.evidence.findings.credited.get(task.id, ())
+        images = self.evidence.findings.counted.get(task.id, ())
         data: Data = {
             "id": task.id,
-            "at": task.position,
+            "at": self._drawn(task.position),
+            "group": task.group,
             "score": task.score,
-            "radius": task.radius,
+            "radius": 0.0 if self.layout else task.radius,
             "appears": self.timeline.appeared.get(task.id),
             "cancelled": self.timeline.cancelled.get(task.id),
             "done": max(image.start for image in images) + task.duration if images else None,
@@ -104,12 +117,16 @@ class _View:
     def _agent(self, agent: Agent, record: AgentRecord) -> Data:
         outages = self.timeline.outages.get(agent.id, [])
         down = [(outage.start, outage.end if outage.end < math.inf else None) for outage in outages]
-        track = record.track if self.evidence.flown else self._planned_track(agent, record)
+        track, limited = self._track(agent, record), agent.endurance < math.inf
         return {
             "id": agent.id,
             "sensors": agent.sensors,
-            "home": agent.home,
-            "track": _corners(track or [(0.0, *agent.position)]),
+            "home": agent.home and self._drawn(agent.home),
+            "track": track,
+            "moves": moves(track),
+            "sorties": sorties_of(agent, record, self.timeline, self.evidence.findings.ground) if limited else [],
+            "joined": self.timeline.joined.get(agent.id),
+            "stuck": record.stuck,
             "visits": [self._visit(agent, visit) for visit in record.visits],
             "outages": down if record.alive or self.evidence.flown else [(0.0, None)],
             "broken": [
@@ -119,35 +136,57 @@ class _View:
         }
 
     def _visit(self, agent: Agent, visit: VisitRecord) -> Data:
-        team = self.evidence.team(visit.task)
+        team, counted = self.evidence.team(visit.task), self.evidence.findings.counted.get(visit.task, ())
         return {
             "task": self.task_index[visit.task],
             "start": visit.start,
-            "end": visit.start + self.timeline.tasks[visit.task].duration,
-            "at": spot_of(visit, self.timeline),
+            "end": self.timeline.end_of(visit),
+            "at": self._drawn(spot_of(visit, self.timeline)),
+            "stands_off": visit.position is not None,
+            "stopped": visit.stopped is not None,
             "joint": len(team) > 1 and agent.id in team,
-            "wasted": not self.evidence.earnings(agent.id, visit),
+            "wasted": not any((image.agent, image.start) == (agent.id, visit.start) for image in counted),
         }
 
-    def _planned_track(self, agent: Agent, record: AgentRecord) -> list[Fix]:
-        """An agent sets out as soon as it is free, and waits at the task."""
-        track = [(0.0, *agent.position)]
+    def _track(self, agent: Agent, record: AgentRecord) -> list[Fix]:
+        if record.track and not self.layout:
+            return corners(record.track)
+        planned = planned_track(agent, record, self.evidence.findings)
+        return corners([(time, *self._drawn((x, y))) for time, x, y in planned])
 
-        def reach(place: Point, *stay_until: float) -> None:
-            time, *here = track[-1]
-            track.append((time + distance(here, place) / agent.speed, *place))
-            track.extend((until, *place) for until in stay_until if until > track[-1][0])
+    def _drawn(self, point: Point) -> Point:
+        return self.layout[int(point[0])] if self.layout else point
 
-        for visit in record.visits:
-            reach(spot_of(visit, self.timeline), visit.start + self.timeline.tasks[visit.task].duration)
-        if agent.home and record.visits:
-            reach(agent.home)
-        return track
-
-    def _bounds(self, visited: Sequence[Point]) -> list[float]:
-        homes = [agent.home for agent in self.scenario.agents if agent.home]
-        xs, ys = zip(*visited, *homes, *(task.position for task in self.timeline.tasks.values()), strict=True)
+    def _bounds(self, tasks: Sequence[Data], agents: Sequence[Data]) -> list[float]:
+        if self.evidence.in_orbit:
+            return [-180, -90, 180, 90]
+        points = [*(fix[1:] for agent in agents for fix in agent["track"]), *(task["at"] for task in tasks)]
+        xs, ys = zip(*points, *(agent["home"] for agent in agents if agent["home"]), *self.layout, strict=True)
         return [min(xs), min(ys), max(xs), max(ys)]
+
+    def _times(self, agents: Sequence[Data]) -> Data:
+        activity = [(visit["start"], visit["end"]) for agent in agents for visit in agent["visits"]]
+        activity += [(event.at, event.at) for event in self.timeline.events]
+        ends = [stop for _, stop in activity]
+        if not (self.evidence.in_orbit and self.evidence.unfinished):
+            ends += [agent["track"][-1][0] for agent in agents]
+        end, start = max(ends, default=0.0), self.scenario.start
+        activity += [span for agent in agents for span in agent["moves"]]
+        return {
+            "end": end,
+            "quiet": [] if self.evidence.in_orbit else quiet_spans(activity, end),
+            # The page writes clock times as if they were UTC, so this zero holds the time zone too.
+            "clock": start and {"zero": start.replace(tzinfo=UTC).timestamp()},
+        }
+
+    def _scenery(self) -> Data:
+        zones, places, index = self.scenario.zones or (), self.scenario.places, self.task_index
+        order = ((rule.task, task.id) for task in self.timeline.tasks.values() for rule in task.after or ())
+        return {
+            "zones": [{"id": z.id, "polygon": z.polygon, "at": z.position, "radius": z.radius} for z in zones],
+            "places": places and [{"id": name, "at": at} for name, at in zip(places.names, self.layout, strict=True)],
+            "order": [(index[first], index[then]) for first, then in order if first in index],
+        }
 
     def _mesh(self, bounds: Sequence[float]) -> Data | None:
         """Latitudes and longitudes on a square around the map, between which the page interpolates."""
@@ -175,14 +214,3 @@ class _View:
             elif not isinstance(event, Partition | Heal):
                 data["agent"] = self.agent_index.get(event.agent.id if isinstance(event, Join) else event.agent)
             yield data
-
-
-def _corners(track: Sequence[Fix]) -> list[Fix]:
-    """The track without the fixes at which the velocity stays the same."""
-    kept = [track[0]]
-    for fix, following in pairwise(track[1:]):
-        (t0, x0, y0), (t1, x1, y1), (t2, x2, y2) = kept[-1], fix, following
-        part = (t1 - t0) / (t2 - t0) if t2 > t0 else 0.0
-        if math.hypot(x0 + (x2 - x0) * part - x1, y0 + (y2 - y0) * part - y1) > 1e-9 * math.hypot(x2 - x0, y2 - y0):
-            kept.append(fix)
-    return [*kept, track[-1]] if len(track) > 1 else kept

@@ -41,8 +41,8 @@ def share(part: float, whole: float) -> float | None:
 
 
 def measure(result: Result, found: Findings) -> Row:
-    """What the fleet earned and spent, as audited."""
-    tasks, agents = found.timeline.tasks, {agent.id: agent for agent in result.scenario.agents}
+    """What the fleet earned and spent, as the check found it."""
+    tasks, agents = found.timeline.tasks, found.timeline.agents
     on_offer = sum(task.score for task in tasks.values())
     undecayed = sum(
         tasks[name].image_score(len(images), tasks[name].t_start, image.offset)

@@ -49,7 +49,7 @@ class Table:
 
 
 def values_of(rows: Iterable[Row], measure: str) -> list[float]:
-    """Only runs that agreed and passed the audit count."""
+    """Only runs that agreed and passed the check count."""
     return [value for row in rows if row["status"] == "ok" and isinstance(value := row.get(measure), int | float)]
 
 

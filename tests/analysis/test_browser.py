@@ -142,6 +142,44 @@ def test_real_places_show_their_latitude_and_longitude(page, origin):
     assert re.fullmatch(r"[\d.]+°[NS] [\d.]+°[EW]", page.text("#pointer"))
 
 
+@pytest.mark.parametrize("opens", [40_000, 1.8e9])
+def test_a_long_wait_is_folded_up(page, opens):
+    page.show(mission([agent("a1")], [task("A", (30, 0), t_start=opens, duration=10)], {"a1": [visit("A", opens)]}))
+    flight, wait, image = page.run(f"[30, {opens}, {opens + 10}].map((time) => state.scale.shareOf(time))")
+    assert (flight > 0.6, image - wait > 0.2, image) == (True, True, pytest.approx(1))
+    page.mouse().move_to_element_with_offset(page.find("#timeline"), 380, 0).click().perform()
+    page.reads("#panel h2", "Task A")
+
+
+def test_zones_joiners_stuck_vehicles_and_clock_times_are_shown(page):
+    sample = mission([agent("a1")], [], events=[{"at": 90, "kind": "join", "agent": agent("late", (9, 9))}])
+    sample["agents"][0]["stuck"] = 30
+    page.show(sample)
+    without_zones = page.picture()
+    sample["scenario"] |= {
+        "start": "2026-03-01T23:59:00+01:00",
+        "zones": [{"id": IMG, "position": [5, 5], "radius": 2}],
+    }
+    page.show(sample)
+    assert page.picture() != without_zones
+    assert page.text("#clock") == "03-02 00:00:30 / 03-02 00:00:30"
+    assert "a1 has been stuck since 23:59:30" in page.text("#panel")
+    assert {"stuck", "no-fly zone"} <= set(page.text(".legend").splitlines())
+    assert page.run("fleetMap.marks.length") == 2
+    page.find("#time").send_keys(HOME)
+    page.until(lambda: page.run("fleetMap.marks.length") == 1)
+
+
+def test_ten_thousand_tasks_open_pan_and_explain(page):
+    tasks = [task(f"t{n}", (n // 100, n % 100)) for n in range(10_000)]
+    page.show(plan([agent("a1", speed=100)], tasks, {"a1": [visit(one["id"], n) for n, one in enumerate(tasks)]}))
+    whole = page.picture()
+    page.mouse().click_and_hold(page.find("#map")).move_by_offset(80, 30).release().perform()
+    page.until(lambda: page.picture() != whole)
+    page.find("#find").send_keys("t9999\n")
+    page.reads("#panel", "Planned for a1 at 9,999")
+
+
 def test_a_fleet_with_nothing_to_do_is_drawn(page):
     page.show(plan([agent("a1")], []))
     assert "0 of 0 tasks" in page.text("#panel")

@@ -6,7 +6,7 @@ from covey.analysis.result import Result
 from support.results import agent, as_result, mission, plan, small_mission, task, toy_plan, visit
 
 
-def audited(data):
+def checked(data):
     return check_result(Result.model_validate(data))
 
 
@@ -20,13 +20,13 @@ def changed(data, path, value):
 
 
 def test_the_worked_example_earns_107():
-    found = audited(toy_plan())
+    found = checked(toy_plan())
     assert (found.score, found.cost, found.tasks_done, found.coalitions, found.faults) == (130, 23, 2, 1, [])
     assert [image.agent for image in found.credited["A"]] == ["a1", "a2"]
 
 
 def test_a_mission_pays_for_its_track_and_its_mates():
-    found = audited(small_mission())
+    found = checked(small_mission())
     assert (found.score, found.cost, found.wasted_images, found.faults) == (150, 14, 0, [])
 
 
@@ -75,13 +75,13 @@ MISSION_FAULTS = [
     [(toy_plan, *case) for case in PLAN_FAULTS] + [(small_mission, *case) for case in MISSION_FAULTS],
 )
 def test_each_fault_is_caught(sample, path, value, fault):
-    assert fault in "\n".join(audited(changed(sample(), path, value)).faults)
+    assert fault in "\n".join(checked(changed(sample(), path, value)).faults)
 
 
 def test_a_record_cannot_rewrite_a_scripted_task():
     data = small_mission()
     data["events"][1]["task"] = task("B", (3, 4), score=5000)
-    assert audited(data).score == 150
+    assert checked(data).score == 150
 
 
 @pytest.mark.parametrize(
@@ -104,9 +104,9 @@ def test_an_image_counts_if_it_began_before_a_cancel_and_ended_before_a_failure(
 def test_agents_that_meet_by_chance_are_no_coalition():
     routes = {"a1": [visit("A", 3)], "a2": [visit("A", 3, ["MW"])]}
     data = mission([agent("a1"), agent("a2", sensors=["MW"])], [task("A", sensors=["IR", "MW"], score=90)], routes)
-    assert (audited(data).score, audited(data).wasted_images) == (30, 1)
+    assert (checked(data).score, checked(data).wasted_images) == (30, 1)
     routes["a2"][0]["mates"] = ["a1"]
-    assert (audited(data).score, audited(data).wasted_images, audited(data).duplicated) == (90, 0, ())
+    assert (checked(data).score, checked(data).wasted_images, checked(data).duplicated) == (90, 0, ())
 
 
 def test_of_many_teams_only_the_best_is_credited():
@@ -117,7 +117,7 @@ def test_of_many_teams_only_the_best_is_credited():
         for number, team in enumerate(names)
         for name, sensor in zip(team, sensors, strict=True)
     }
-    found = audited(mission(agents, [task("T", sensors=sensors, decay=0.01)], routes))
+    found = checked(mission(agents, [task("T", sensors=sensors, decay=0.01)], routes))
     assert sorted(image.agent for image in found.credited["T"]) == names[-1]
     assert (found.duplicated, found.wasted_images) == (("T",), 236)
 
@@ -128,10 +128,10 @@ def test_a_second_try_after_a_mate_stayed_away_is_no_duplicate():
         "a1": [visit("A", 3, mates=["a2"]), visit("A", 9, mates=["a3"])],
         "a3": [visit("A", 9, ["MW"], mates=["a1"])],
     }
-    found = audited(mission(agents, [task("A", sensors=["IR", "MW"], t_corr=1)], routes))
+    found = checked(mission(agents, [task("A", sensors=["IR", "MW"], t_corr=1)], routes))
     assert (found.score, found.wasted_images, found.duplicated) == (100, 1, ())
 
 
 def test_an_image_from_beyond_the_radius_is_wasted():
-    found = audited(plan([agent("a1")], [task("A", radius=1)], {"a1": [visit("A", 3, position=[1, 0])]}))
+    found = checked(plan([agent("a1")], [task("A", radius=1)], {"a1": [visit("A", 3, position=[1, 0])]}))
     assert (found.score, found.tasks_done, found.wasted_images, found.credited) == (0, 0, 1, {})

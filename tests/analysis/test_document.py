@@ -1,4 +1,5 @@
 import json
+import math
 import re
 import subprocess
 import sys
@@ -33,6 +34,23 @@ def test_a_plan_is_flown_by_leaving_at_once_and_waiting_at_the_task():
     view = data_of(plan([agent("a1", home=[0, 0])], [task("A", duration=2)], {"a1": [visit("A", 5)]}))
     assert view["agents"][0]["track"] == [[0, 0, 0], [3, 3, 0], [7, 3, 0], [10, 0, 0]]
     assert (view["end"], view["tasks"][0]["done"]) == (10, 7)
+
+
+def test_a_plan_goes_by_its_turning_points_and_waits_at_home_between_sorties():
+    drone = agent("a1", home=[0, 0], endurance=12, turnaround=2)
+    visits = [visit("A", 9, via=[[3, 4]]), visit("B", 30, turnaround=True)]
+    view = data_of(plan([drone], [task("A"), task("B", (0, 1), after=[{"task": "A"}])], {"a1": visits}))
+    track = [[0, 0, 0], [5, 3, 4], [9, 3, 0], [12, 0, 0], [29, 0, 0], [30, 0, 1], [31, 0, 0]]
+    assert (view["agents"][0]["track"], view["agents"][0]["sorties"]) == (track, [[0, 12], [29, 31]])
+    assert view["order"] == [[0, 1]]
+
+
+def test_the_places_of_a_table_are_laid_out_by_their_distances():
+    sample = plan([agent("a1") | {"position": "a"}], [])
+    distances = [[0, 1, None, None], [None, 0, 5, None], [None, None, 0, None], [None] * 4]
+    sample["scenario"]["places"] = {"names": list("abcd"), "distances": distances}
+    a, b, c, apart = (place["at"] for place in data_of(sample)["places"])
+    assert 0 < math.dist(a, b) < math.dist(b, c) < math.dist(b, apart)
 
 
 def test_a_track_keeps_only_its_turns_and_stops():

@@ -173,6 +173,19 @@ def test_an_agent_shows_its_sorties_in_a_plan_and_in_a_mission():
     assert words in said(data, "a1")
 
 
+@pytest.mark.parametrize(
+    ("goal", "words"),
+    [
+        (task("T", (3, 0)), "it lies inside the zone wall"),
+        (task("T", (3, 0), radius=2), "no single limit rules it out"),
+        (task("T", (8, 0), t_end=10), "can start before 12.13"),
+    ],
+)
+def test_zones_hide_tasks_and_lengthen_ways(goal, words):
+    wall = {"id": "wall", "polygon": [[2, -4], [4, -4], [4, 4], [2, 4]]}
+    assert words in said(within(plan([agent("a1")], [goal]), zones=[wall]), "T")
+
+
 def test_times_are_clock_times_when_the_scenario_has_a_start():
     data = plan([agent("a1")], [task("T", t_end=86_400)], {"a1": [visit("T", 90)]})
     explanation = said(within(data, start="2026-03-01T09:00:00+01:00"), "T")

@@ -15,17 +15,20 @@ class AgreementChart {
   }
 
   draw() {
-    const { history } = this.state.view, pen = new Pen(this.canvas);
+    const { history, quiet_history: quiet } = this.state.view, pen = new Pen(this.canvas);
     if (!history.length) {
+      byId("sample").textContent = "";
       pen.text("No history has been recorded.", [pen.width / 2, pen.height / 2], { align: "center", size: 12 });
       return;
     }
-    const last = history.at(-1).seconds * 1.03 || 1, span = Math.max(pen.width - CHART_LEFT - CHART_RIGHT, 1);
-    this.x = (seconds) => CHART_LEFT + (span * seconds) / last;
+    const last = history.at(-1).seconds, span = Math.max(0.97 * (pen.width - CHART_LEFT - CHART_RIGHT), 1);
+    const scale = new TimeScale({ end: last, quiet }), labelWidth = pen.measure(`${number(last)} s`, 10) + 24;
+    this.x = (seconds) => CHART_LEFT + span * scale.shareOf(seconds);
     const floor = pen.height - CHART_BOTTOM, divide = floor * 0.58;
-    for (const tick of multiples(roundStep((last * 56) / span), 0, last)) {
-      pen.line([[this.x(tick), 18], [this.x(tick), floor]], { stroke: RULE });
-      pen.text(`${number(tick)} s`, [this.x(tick), floor + 11], { align: "center", size: 10 });
+    for (const [from, to] of quiet) pen.box(this.x(from), 18, this.x(to) - this.x(from), floor - 18, { fill: FAINT, alpha: 0.16 });
+    for (const { time, label } of scale.ticks(0, last, labelWidth / span)) {
+      pen.line([[this.x(time), 18], [this.x(time), floor]], { stroke: RULE });
+      pen.text(`${label} s`, [this.x(time), floor + 11], { align: "center", size: 10 });
     }
     this.drawPlot(pen, 20, divide - 6, [["utility", "expected utility", ACCENT]]);
     this.drawPlot(pen, divide + 16, floor, [["agreed", "agents agreed", GOOD], ["views", "different plans held", WARN]]);

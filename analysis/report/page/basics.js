@@ -1,7 +1,7 @@
 // Small tools for the other scripts. Users' text reaches the page only as text nodes or canvas text.
 
 const INK = "#17212f", MUTED = "#5f6c7e", FAINT = "#97a3b3", RULE = "#e6ebf1";
-const ACCENT = "#2458d3", WARN = "#b45309", BAD = "#cf2e2e", GOOD = "#13795b";
+const ACCENT = "#2458d3", WARN = "#b45309", BAD = "#cf2e2e", GOOD = "#13795b", AMBER = "#f59e0b";
 const PALETTE = [
   "#2458d3", "#e2711d", "#14956b", "#a23fc4", "#0c93b8", "#d6407f",
   "#7d8f13", "#8a5a33", "#5b4fd6", "#c19200", "#2f6f73", "#56657d",
@@ -12,6 +12,7 @@ const FONT_FAMILY = getComputedStyle(document.documentElement).fontFamily;
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const colourOf = (agent) => PALETTE[agent % PALETTE.length];
+const wheelFactor = (event) => Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002));
 const number = (value) =>
   value.toLocaleString("en", Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 });
 
@@ -30,7 +31,7 @@ function roundStep(least) {
 function multiples(step, low, high) {
   const first = Math.ceil(low / step - 1e-9);
   const count = clamp(Math.floor(high / step + 1e-9) - first + 1, 0, 200) || 0;
-  return Array.from({ length: count }, (_, index) => Number(((first + index) * step).toPrecision(12)) + 0);
+  return Array.from({ length: count }, (_, index) => Number(((first + index) * step).toPrecision(15)) + 0);
 }
 
 /** A cleared canvas, sharp on any screen, with the few strokes that the page is made of. */
@@ -78,8 +79,22 @@ class Pen {
     this.paint(style, (context) => context.arc(x, y, radius, 0, TURN));
   }
 
+  discs(circles, style) {
+    this.paint(style, (context) => {
+      for (const [[x, y], radius] of circles) {
+        context.moveTo(x + radius, y);
+        context.arc(x, y, radius, 0, TURN);
+      }
+    });
+  }
+
   box(x, y, width, height, style) {
     this.paint(style, (context) => context.rect(x, y, width, height));
+  }
+
+  clip(...box) {
+    this.box(...box, {});
+    this.context.clip();
   }
 
   cross([x, y], size, style) {

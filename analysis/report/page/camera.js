@@ -1,6 +1,5 @@
 // Which part of the plane the map shows, and the gestures that move it.
 
-const MAP_MARGIN = 44;
 const MAX_ZOOM = 2000, MIN_ZOOM = 0.4;
 
 class Camera {
@@ -14,9 +13,9 @@ class Camera {
   }
 
   /** Until the user moves it, the camera keeps everything in sight. */
-  frame([left, bottom, right, top]) {
+  frame([left, bottom, right, top], margin) {
     this.middle = [this.canvas.clientWidth / 2, this.canvas.clientHeight / 2];
-    const [width, height] = this.middle.map((half) => Math.max(2 * (half - MAP_MARGIN), 1));
+    const [width, height] = this.middle.map((half) => Math.max(2 * (half - margin), 1));
     this.whole = 1 / (Math.max((right - left) / width, (top - bottom) / height) || 10 / height);
     if (this.fitted) Object.assign(this, { scale: this.whole, centre: [(left + right) / 2, (bottom + top) / 2] });
   }
@@ -59,7 +58,7 @@ class Camera {
 
   wheel(event) {
     event.preventDefault();
-    this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), [event.offsetX, event.offsetY]);
+    this.zoom(wheelFactor(event), [event.offsetX, event.offsetY]);
   }
 
   press(event) {

@@ -37,7 +37,8 @@ function toPlane(geo, [lat, lon], [x, y]) {
 const angleText = (angle, digits, signs) => `${Math.abs(angle).toFixed(digits)}°${signs[Number(angle < 0)]}`;
 
 function placeText(view, point) {
-  if (!view.geo) return point.map(number).join(", ");
-  const [lat, lon] = toLatLon(view.geo, point);
+  if (view.places || (view.orbits && (Math.abs(point[0]) > 180 || Math.abs(point[1]) > 90))) return "";
+  if (!view.geo && !view.orbits) return point.map(number).join(", ");
+  const [lat, lon] = view.orbits ? [point[1], point[0]] : toLatLon(view.geo, point);
   return `${angleText(lat, 4, "NS")} ${angleText(lon, 4, "EW")}`;
 }

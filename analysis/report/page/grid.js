@@ -5,8 +5,8 @@ const GROUND = "#f8fafc";
 
 function drawGrid(pen, camera, view) {
   const corners = [[0, 0], [pen.width, 0], [0, pen.height], [pen.width, pen.height]].map((at) => camera.toWorld(at));
-  const { across, upright } = view.geo ? graticule(camera, view.geo, corners) : squares(camera, corners);
-  pen.lines([...across, ...upright].map((line) => line.path), { stroke: RULE });
+  const { across, upright } = view.orbits ? meridians(camera, corners) : view.geo ? graticule(camera, view.geo, corners) : squares(camera, corners);
+  pen.lines([...across, ...upright].map((line) => line.path), view.orbits ? { stroke: FAINT, alpha: 0.25 } : { stroke: RULE });
   for (const { path, label } of across) {
     const y = crossing(path, 0, 8);
     if (y > 10 && y < pen.height - 24) pen.text(label, [8, y], { fill: FAINT, size: 10, halo: GROUND });
@@ -31,6 +31,16 @@ function squares(camera, [[left, top], , , [right, bottom]]) {
   return {
     across: multiples(step, bottom, top).map((y) => line(y, [left, y], [right, y])),
     upright: multiples(step, left, right).map((x) => line(x, [x, bottom], [x, top])),
+  };
+}
+
+function meridians(camera, [[left, top], , , [right, bottom]]) {
+  const least = (0.6 * GRID_PIXELS) / camera.scale, step = least > 10 ? 30 : roundStep(least);
+  const digits = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+  const line = (angle, signs, ...ends) => ({ label: angleText(angle, digits, signs), path: ends.map((end) => camera.toScreen(end)) });
+  return {
+    across: multiples(step, Math.max(bottom, -90), Math.min(top, 90)).map((lat) => line(lat, "NS", [-180, lat], [180, lat])),
+    upright: multiples(step, Math.max(left, -180), Math.min(right, 180)).map((lon) => line(lon, "EW", [lon, -90], [lon, 90])),
   };
 }
 

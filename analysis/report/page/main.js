@@ -3,40 +3,57 @@
 const PLAY_MS = 20000; // a whole result, at normal pace
 const MOST_LINKS_AT_FIRST = 300;
 
-const state = { view: null, time: 0, selected: null, explanation: null, playing: false };
-const actions = { redraw, select, seek };
+const state = { view: null, scale: null, time: 0, selected: null, explanation: null, playing: false };
+const actions = { redrawMap, select, seek };
 const fleetMap = new FleetMap(state, actions);
 const timeline = new Timeline(state, actions);
 const chart = new AgreementChart(state, actions);
 const panel = new Panel(state, actions);
-let drawing = null, drawnAt = null;
+let drawing = null, drawnAt = null, onlyTheMap = true;
 
-function redraw() {
+function redrawMap() {
   if (state.view) drawing ??= requestAnimationFrame(draw);
 }
 
+function redraw() {
+  onlyTheMap = false;
+  redrawMap();
+}
+
 function draw(now) {
-  const { view } = state;
+  const { view, scale } = state;
   drawing = null;
   if (state.playing) {
     const part = ((now - (drawnAt ?? now)) * Number(byId("pace").value)) / PLAY_MS;
-    state.time = Math.min(state.time + part * view.end, view.end);
+    state.time = scale.timeAt(scale.shareOf(state.time) + part);
     state.playing = state.time < view.end;
   }
   drawnAt = state.playing ? now : null;
-  for (const part of [fleetMap, timeline, chart]) part.draw();
-  drawControls();
+  fleetMap.draw();
+  if (!onlyTheMap) {
+    timeline.draw();
+    drawChart();
+    drawControls();
+  }
+  onlyTheMap = true;
   if (state.playing) redraw();
 }
 
+function drawChart() {
+  const shown = byId("chart").value;
+  for (const name of ["agreement", "battery"]) byId(name).hidden = name !== shown;
+  if (shown === "battery") drawBatteries(state);
+  else chart.draw();
+}
+
 function drawControls() {
-  const { view, time, playing } = state, slider = byId("time");
-  slider.value = view.end ? (slider.max * time) / view.end : slider.max;
+  const { view, scale, time, playing } = state, slider = byId("time");
+  slider.value = view.end ? slider.max * scale.shareOf(time) : slider.max;
   slider.ariaValueText = timeText(view, time);
   byId("clock").textContent = `${timeText(view, time)} / ${timeText(view, view.end)}`;
   byId("play").textContent = playing ? "Pause" : "Play";
   const split = partitionAt(view, time);
-  const recent = view.events.findLast(({ at }) => at <= time && time < view.end && time - at < view.end / 25);
+  const recent = view.events.findLast(({ at }) => at <= time && time < view.end && scale.shareOf(time) - scale.shareOf(at) < 0.04);
   const notice = recent?.text ?? (split && `The network is split, since ${timeText(view, split.start)}`);
   Object.assign(byId("notice"), { hidden: !notice, textContent: notice ?? "" });
 }
@@ -59,7 +76,7 @@ function select(subject) {
   byId("find").value = "";
   if (subject) {
     const item = itemOf(state.view, subject);
-    fleetMap.camera.reveal(item.at ?? positionAt(item.track, state.time));
+    fleetMap.camera.reveal(item.at ?? placeOf(state.view, item, state.time));
     timeline.reveal(subject.kind === "agent" ? subject.index : item.team[0]);
   }
   panel.draw();
@@ -87,6 +104,7 @@ function drawHeader(view) {
   byId("name").textContent = view.name;
   byId("kind").textContent = `${view.kind} · ${view.method}`;
   if (view.running) showBadge("live", "live");
+  else if (view.cut_short) showBadge("cut short", "warn");
   else if (!view.converged) showBadge("not agreed", "bad");
   else if (view.faults.length) showBadge("fails the check", "bad");
   else showBadge("agreed and checked", "good");
@@ -94,21 +112,37 @@ function drawHeader(view) {
   byId("figures").replaceChildren(...view.figures.map(figure));
 }
 
+/** Keys and controls that this result has no use for stay hidden. */
+function showKeys(view) {
+  const has = {
+    plane: !view.orbits, orbits: view.orbits, table: view.places, zones: view.zones.length,
+    order: view.order.length, rules: view.order.length || view.tasks.some((task) => task.group),
+    sorties: view.agents.some((agent) => agent.sorties.length), stuck: view.agents.some((agent) => agent.stuck !== null),
+    batteries: view.agents.some((agent) => agent.battery), contacts: view.orbits?.contacts,
+    cancelled: view.tasks.some((task) => task.cancelled !== null), partitions: view.partitions.length,
+    failures: view.agents.some((agent) => agent.outages.length || agent.broken.length),
+  };
+  for (const node of document.querySelectorAll("[data-with]")) node.hidden = !has[node.dataset.with];
+  byId("chart").disabled = !has.batteries;
+}
+
 /** With the slider at its end, a live page moves on with the fleet. Anywhere else, it stays. */
 function show(view) {
   const before = state.view, { selected } = state;
   if (!before) byId("show-links").checked = linksAt(view, 0).working.length <= MOST_LINKS_AT_FIRST;
+  if (!before && view.agents.some((agent) => agent.battery)) byId("chart").value = "battery";
   if (selected && itemOf(view, selected)?.id !== itemOf(before, selected).id) state.selected = null;
-  Object.assign(state, { view, time: !before || state.time >= before.end ? view.end : Math.min(state.time, view.end) });
+  Object.assign(state, { view, scale: new TimeScale(view), time: !before || state.time >= before.end ? view.end : Math.min(state.time, view.end) });
   drawHeader(view);
+  showKeys(view);
   panel.draw();
   updateExplanation();
   redraw();
 }
 
 byId("play").onclick = playOrPause;
-byId("time").oninput = ({ target }) => state.view && seek(state.view.end * (target.value / target.max));
-for (const box of document.querySelectorAll(".layers input")) box.onchange = redraw;
+byId("time").oninput = ({ target }) => state.view && seek(state.scale.timeAt(target.value / target.max));
+for (const box of document.querySelectorAll(".layers input, #chart")) box.onchange = redraw;
 for (const canvas of document.querySelectorAll("canvas")) canvas.addEventListener("pointerleave", (event) => showTip(event));
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") select(null);

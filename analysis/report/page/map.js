@@ -3,13 +3,15 @@
 const DIMMED = 0.2;
 const GOLDEN_ANGLE = 2.4;
 const MOST_LABELS = 120;
+const MOST_DETAILED_TASKS = 1000; // in sight. More are drawn as plain dots
+const MAP_MARGIN = 44, GLOBE_MARGIN = 6;
 
 class FleetMap {
   constructor(state, actions) {
     this.state = state;
     this.canvas = byId("map");
     this.marks = [];
-    this.camera = new Camera(this.canvas, actions.redraw, (pixel) => actions.select(this.markAt(pixel)?.subject));
+    this.camera = new Camera(this.canvas, actions.redrawMap, (pixel) => actions.select(this.markAt(pixel)?.subject));
     this.canvas.addEventListener("pointermove", (event) => this.hover(event));
     byId("zoom-in").onclick = () => this.camera.zoom(1.6);
     byId("zoom-out").onclick = () => this.camera.zoom(1 / 1.6);
@@ -18,22 +20,35 @@ class FleetMap {
 
   draw() {
     const { view, time } = this.state;
-    this.camera.frame(view.bounds);
+    this.camera.frame(view.bounds, view.orbits ? GLOBE_MARGIN : MAP_MARGIN);
     this.pen = new Pen(this.canvas);
     this.marks = [];
-    this.places = view.agents.map((agent) => this.camera.toScreen(positionAt(agent.track, time)));
+    this.places = view.agents.map((agent) => this.camera.toScreen(placeOf(view, agent, time)));
     // Marks shrink on a crowded map, and grow back as one zooms in.
     const room = Math.sqrt((this.pen.width * this.pen.height) / (view.tasks.length + 3 * view.agents.length));
     this.size = clamp((room / 70) * Math.sqrt(this.camera.scale / this.camera.whole), 0.3, 1.1);
     this.focus = this.agentsInFocus();
-    drawGrid(this.pen, this.camera, view);
+    this.drawBackdrop();
+    this.pen.context.save();
+    if (view.orbits) this.pen.clip(...globeBox(this.camera));
     if (byId("show-links").checked) this.drawLinks();
-    if (byId("show-routes").checked) view.agents.forEach((agent, index) => this.drawRoute(agent, index));
-    const top = view.tasks.reduce((most, task) => Math.max(most, task.score), 0) || 1;
-    view.tasks.forEach((task, index) => this.drawTask(task, index, (4 + 5 * Math.sqrt(task.score / top)) * this.size));
+    if (byId("show-routes").checked) {
+      view.agents.forEach((agent, index) => (view.orbits ? this.drawSatellite(agent, index) : this.drawRoute(agent, index)));
+    }
+    this.pen.context.restore();
+    if (byId("show-order").checked) drawRules(this.pen, this.camera, this.state);
+    this.drawTasks();
     view.agents.forEach((agent, index) => this.drawAgent(agent, index));
     this.drawLabels();
-    drawScaleBar(this.pen, this.camera, view);
+    if (!view.places && !view.orbits) drawScaleBar(this.pen, this.camera, view);
+  }
+
+  drawBackdrop() {
+    const { pen, camera } = this, { view, time } = this.state;
+    if (view.orbits) drawGlobe(pen, camera, view.orbits, time);
+    if (view.places) drawPlaces(pen, camera, view.places);
+    else drawGrid(pen, camera, view);
+    drawZones(pen, camera, view.zones);
   }
 
   /** The selected agent, or the team of the selected task. Empty means everybody. */
@@ -47,12 +62,19 @@ class FleetMap {
     return !this.focus.length || agents.some((agent) => this.focus.includes(agent)) ? 1 : DIMMED;
   }
 
+  /** The lines on screen that join two pixels: two, where the short way round the world crosses the date line. */
+  between(from, to) {
+    const { camera } = this;
+    if (!this.state.view.orbits) return [[from, to]];
+    return shortWay(camera.toWorld(from), camera.toWorld(to)).map((path) => path.map((point) => camera.toScreen(point)));
+  }
+
   drawLinks() {
     const { view, time, selected } = this.state;
     const { working, cut } = linksAt(view, time);
-    const alpha = clamp(5 / Math.sqrt(working.length + cut.length), 0.12, 0.85);
+    const alpha = clamp((view.orbits ? 8 : 5) / Math.sqrt(working.length + cut.length), 0.12, 0.85);
     for (const [links, stroke] of [[working, FAINT], [cut, BAD]]) {
-      const paths = links.map((link) => link.map((agent) => this.places[agent]));
+      const paths = links.flatMap((link) => this.between(...link.map((agent) => this.places[agent])));
       this.pen.lines(paths, { stroke, alpha, width: 1.1, dash: paths.length > 500 ? [] : [1.5, 4] });
     }
     if (view.range !== null && selected?.kind === "agent") {
@@ -63,7 +85,8 @@ class FleetMap {
 
   drawRoute(agent, index) {
     const { pen, camera } = this, { time } = this.state;
-    const stroke = colourOf(index), alpha = this.alphaOf([index]), width = Math.max(2 * this.size, 1.1);
+    if (!hasJoined(agent, time)) return;
+    const stroke = colourOf(index), alpha = this.alphaOf([index]), width = Math.max(2 * this.size, 1);
     // Each route is shifted a little in a direction of its own, so that mates that fly together both show.
     const shifted = ([x, y]) => [x + width * 0.8 * Math.cos(index * GOLDEN_ANGLE), y + width * 0.8 * Math.sin(index * GOLDEN_ANGLE)];
     const path = agent.track.map(([, x, y]) => shifted(camera.toScreen([x, y])));
@@ -73,16 +96,45 @@ class FleetMap {
     const square = ([x, y], half, fill) => pen.box(x - half, y - half, 2 * half, 2 * half, { fill, stroke, alpha });
     if (agent.home) square(camera.toScreen(agent.home), 5 * this.size, "white");
     square(path[0], 2.5 * this.size, stroke);
-    const sights = agent.visits.filter((visit) => visit.start <= time)
+    const sights = agent.visits.filter((visit) => visit.stands_off && visit.start <= time)
       .map((visit) => [visit.at, this.state.view.tasks[visit.task].at].map((point) => camera.toScreen(point)));
     pen.lines(sights, { stroke, alpha: alpha * 0.7, dash: [2, 3] });
   }
 
-  drawTask(task, index, radius) {
-    const { pen } = this, at = this.camera.toScreen(task.at), subject = { kind: "task", index };
-    const state = taskStateAt(task, this.state.time), chosen = isSame(subject, this.state.selected);
-    if ((state === "unknown" && !chosen) || !this.camera.sees(at, 20)) return;
-    const alpha = chosen ? 1 : Math.max(this.alphaOf(task.team), 0.35);
+  drawSatellite(agent, index) {
+    const { view, time } = this.state, stroke = colourOf(index), alpha = this.alphaOf([index]);
+    drawGroundTrack(this.pen, this.camera, agent, time, { stroke, alpha, whole: this.focus.includes(index) || view.agents.length === 1 });
+    const targets = agent.visits.filter((visit) => visit.start <= time && time <= visit.end).map((visit) => this.camera.toScreen(visit.at));
+    this.pen.lines(targets.flatMap((at) => this.between(this.places[index], at)), { stroke, alpha, width: 2 });
+  }
+
+  drawTasks() {
+    const { view, time, selected } = this.state, top = view.tasks.reduce((most, task) => Math.max(most, task.score), 0) || 1;
+    view.tasks.forEach((task, index) => {
+      const at = this.camera.toScreen(task.at), subject = { kind: "task", index };
+      const state = taskStateAt(task, time), chosen = isSame(subject, selected);
+      if ((state === "unknown" && !chosen) || !this.camera.sees(at, 20)) return;
+      const radius = (4 + 5 * Math.sqrt(task.score / top)) * this.size + 2, alpha = chosen ? 1 : Math.max(this.alphaOf(task.team), 0.35);
+      this.marks.push({ subject, task, state, at, radius, label: task.id, fill: MUTED, weight: 400, alpha, chosen });
+    });
+    const crowded = this.marks.length > MOST_DETAILED_TASKS;
+    if (crowded) this.drawDots(this.marks);
+    for (const mark of this.marks) if (!crowded || mark.chosen) this.drawTask(mark, mark.radius - 2);
+  }
+
+  drawDots(marks) {
+    const { context } = this.pen;
+    for (const { task, state, at: [x, y], radius, alpha } of marks) {
+      const side = 1.5 * (radius - 2);
+      context.globalAlpha = state === "done" ? alpha : 0.6 * alpha;
+      context.fillStyle = state === "done" ? colourOf(task.team[0]) : FAINT;
+      context.fillRect(x - side / 2, y - side / 2, side, side);
+    }
+    context.globalAlpha = 1;
+  }
+
+  drawTask({ task, state, at, alpha, chosen }, radius) {
+    const { pen } = this;
     if (chosen) {
       pen.disc(at, radius + 9, { fill: ACCENT, alpha: 0.18 });
       pen.disc(at, task.radius * this.camera.scale, { stroke: ACCENT, dash: [3, 4], alpha: 0.6 });
@@ -90,7 +142,6 @@ class FleetMap {
     if (state === "done") this.drawDone(task, at, radius, alpha);
     else if (state === "cancelled") pen.cross(at, radius * 0.6, { stroke: MUTED, width: 1.8, alpha });
     else pen.disc(at, radius, { fill: "white", stroke: FAINT, width: 1.4 * Math.sqrt(this.size), alpha });
-    this.marks.push({ subject, at, radius: radius + 2, label: task.id, fill: MUTED, weight: 400, alpha, chosen });
   }
 
   /** A slice for each member of the team. A task that is done in part fills only half of its circle. */
@@ -107,6 +158,7 @@ class FleetMap {
   /** The arrow's tip is the agent's position, so that it does not hide the task at which it stands. */
   drawAgent(agent, index) {
     const { pen } = this, { time } = this.state, subject = { kind: "agent", index };
+    if (!hasJoined(agent, time)) return;
     const size = 11 * Math.max(this.size, 0.5), down = isDown(agent, time), fill = down ? FAINT : colourOf(index);
     const heading = headingAt(agent.track, time), alpha = Math.max(this.alphaOf([index]), 0.35);
     const chosen = isSame(subject, this.state.selected);
@@ -117,6 +169,7 @@ class FleetMap {
     const outline = [corner(0, 1.15), corner(2.45, 1), corner(Math.PI, 0.35), corner(-2.45, 1), corner(0, 1.15)];
     pen.line(outline, { fill, stroke: this.size > 0.7 && "white", width: 1.2, alpha });
     if (down) pen.cross(at, size * 0.6, { stroke: BAD, width: 2.5 });
+    else if (agent.stuck !== null && time >= agent.stuck) pen.disc(at, size * 1.3, { stroke: AMBER, width: 2.5 });
     else if (agent.broken.some((since) => since <= time)) pen.cross([at[0] + size, at[1] - size], 3, { stroke: BAD, width: 2 });
     this.marks.push({ subject, at, radius: size, label: agent.id, fill: down ? BAD : fill, weight: 700, alpha, chosen });
   }

@@ -13,10 +13,10 @@ function fixBefore(track, time) {
 
 function positionAt(track, time) {
   const index = fixBefore(track, time);
-  const [t0, x0, y0] = track[index];
-  const [t1, x1, y1] = track[index + 1] ?? track[index];
+  const [t0, ...from] = track[index];
+  const [t1, ...to] = track[index + 1] ?? track[index];
   const part = t1 > t0 ? clamp((time - t0) / (t1 - t0), 0, 1) : 0;
-  return [x0 + (x1 - x0) * part, y0 + (y1 - y0) * part];
+  return from.map((value, axis) => value + (to[axis] - value) * part);
 }
 
 /** The direction of the current leg, or else of the last one. */
@@ -30,6 +30,8 @@ function headingAt(track, time) {
 
 const covers = (start, end, time) => start <= time && (end === null || time < end);
 const isDown = (agent, time) => agent.outages.some(([start, end]) => covers(start, end, time));
+const hasJoined = (agent, time) => time >= (agent.joined ?? 0);
+const placeOf = (view, agent, time) => (view.orbits ? wrapped : (place) => place)(positionAt(agent.track, time));
 const partitionAt = (view, time) => view.partitions.find(({ start, end }) => covers(start, end, time));
 
 function taskStateAt(task, time) {
@@ -48,17 +50,18 @@ function pairsInRange(places, range) {
   return pairs;
 }
 
+function linkedPairs(view, time) {
+  if (view.orbits?.contacts) return view.orbits.contacts.filter(([, , start, end]) => start <= time && time <= end);
+  return view.range === null ? view.links : pairsInRange(view.agents.map((agent) => positionAt(agent.track, time)), view.range);
+}
+
 /** The links between living agents: those that work, and those that a partition cuts. */
 function linksAt(view, time) {
-  const places = view.agents.map((agent) => positionAt(agent.track, time));
-  const down = view.agents.map((agent) => isDown(agent, time));
+  const down = view.agents.map((agent) => isDown(agent, time) || !hasJoined(agent, time));
   const sides = new Map(partitionAt(view, time)?.groups.flatMap((group, side) => group.map((agent) => [agent, side])));
   const links = { working: [], cut: [] };
-  for (const [one, other] of view.range === null ? view.links : pairsInRange(places, view.range)) {
+  for (const [one, other] of linkedPairs(view, time)) {
     if (!down[one] && !down[other]) links[sides.get(one) === sides.get(other) ? "working" : "cut"].push([one, other]);
   }
   return links;
 }
-
-/** Real places have their times in seconds; otherwise the unit is the user's. */
-const timeText = (view, time) => `${number(time)}${view.geo ? " s" : ""}`;
