@@ -27,8 +27,13 @@ def command(
         print(f"utility {best.result.utility:.10g}, proven optimal")
     else:
         print(f"utility {best.result.utility:.10g}, not proven. No plan earns more than {best.bound:.10g}.")
+    if any(zone.radius for zone in best.result.scenario.zones or ()):
+        print("A circular zone counts as a polygon round it, so a way along the arc could be up to 0.3% shorter.")
     for agent in best.result.agents:
-        visits = (f"{visit.task} ({'+'.join(visit.sensors)}) at {visit.start:.6g}" for visit in agent.visits)
+        visits = (
+            f"{'turnaround, ' * bool(visit.turnaround)}{visit.task} ({'+'.join(visit.sensors)}) at {visit.start:.6g}"
+            for visit in agent.visits
+        )
         print(f"  {agent.id}: {', '.join(visits) or 'stays put'}")
     if out:
         best.result.save(out)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from covey.planning.plan import Finite, Sensors, TaskKey
+from covey.planning.plan import Finite, Sensors, TaskKey, Visit
 
 # What became of an agent's last bid on a task.
 Fate = Literal["won", "outbid", "mutex", "timing", "spare", "no_mate", "cascade", "cost"]
@@ -22,3 +22,8 @@ class Bid(NamedTuple):
     subtask: Subtask
     bid: float
     start: float
+
+
+def visit_for(subtask: Subtask, start: float, mates: tuple[int, ...] = ()) -> Visit:
+    task, combination, sensors, position, turnaround = subtask
+    return Visit(task, sensors, start, position, mates, len(combination), turnaround)

@@ -18,6 +18,7 @@ class Lag(NamedTuple):
 
 class Links:
     def __init__(self, tasks: Mapping[int, Task]) -> None:
+        self._tasks = tasks
         self._before: dict[int, list[Lag]] = defaultdict(list)
         self._behind: dict[int, list[Lag]] = defaultdict(list)
         self.groups: dict[str, list[int]] = {}
@@ -44,6 +45,11 @@ class Links:
 
     def firsts(self, key: int) -> list[int]:
         return [lag.first for lag in self.before(key)]
+
+    def rivals(self, key: int) -> list[int]:
+        """The other tasks of its group."""
+        group = self._tasks[key].group
+        return [] if group is None else [rival for rival in self.groups[group] if rival != key]
 
 
 def firsts_first(keys: Iterable[int], firsts: Callable[[int], Iterable[int]]) -> Iterator[int]:

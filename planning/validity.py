@@ -89,6 +89,13 @@ def _timing_fault(problem: Problem, agent: int, visits: Sequence[Visit]) -> str 
     return "it is out for too long" if back > flat_at + SLACK else None
 
 
+def is_powered(problem: Problem, agent: int, visits: Sequence[Visit]) -> bool:
+    if not problem.world.is_orbital:
+        return True
+    images = [(problem.tasks[visit.task], visit.start) for visit in visits]
+    return problem.world.first_unpowered(agent, problem.members[agent], images) is None
+
+
 def schedule_fault(problem: Problem, agent: int, visits: Sequence[Visit]) -> str | None:
     """Whether one agent can fly these visits, whatever its mates do."""
     if not visits:
@@ -103,8 +110,7 @@ def schedule_fault(problem: Problem, agent: int, visits: Sequence[Visit]) -> str
         return fault
     if member.resources < math.inf and route_cost(problem, agent, visits) > member.resources + SLACK:
         return "it spends more than it has"
-    images = [(problem.tasks[visit.task], visit.start) for visit in visits]
-    return None if problem.world.first_unpowered(agent, member, images) is None else "its battery runs out"
+    return None if is_powered(problem, agent, visits) else "its battery runs out"
 
 
 def route_fault(problem: Problem, agent: int, route: Route) -> str | None:
@@ -169,7 +175,7 @@ def lag_fault(problem: Problem, key: int, teams: Mapping[int, Team]) -> str | No
 
     A pinned task stays whatever becomes of the others, but it takes its group, and others can follow it.
     """
-    links, group = problem.links, problem.tasks[key].group
+    links = problem.links
     for lag in (*links.before(key), *links.behind(key)):
         if fault := _order_fault(problem, lag, teams):
             return fault
@@ -177,9 +183,8 @@ def lag_fault(problem: Problem, key: int, teams: Mapping[int, Team]) -> str | No
         return None
     if key in links.orphans:
         return "it follows a task that is not open"
-    rivals = () if group is None else links.groups[group]
-    if any(rival != key and (teams.get(rival) or rival in problem.pinned) for rival in rivals):
-        return f"another task of {group} is done"
+    if any(teams.get(rival) or rival in problem.pinned for rival in links.rivals(key)):
+        return f"another task of {problem.tasks[key].group} is done"
     return None
 
 

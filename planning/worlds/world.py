@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from covey.planning.model import Task
 from covey.planning.travel import SLACK, Point, distance, toward
@@ -46,6 +46,12 @@ def first_within(windows: Sequence[Window], time: float) -> float:
     return max(time, windows[index][0]) if index < len(windows) else math.inf
 
 
+def straight_lengths(origins: ArrayLike, targets: ArrayLike) -> Table:
+    a, b = np.asarray(origins, float).reshape(-1, 2), np.asarray(targets, float).reshape(-1, 2)
+    table: Table = np.hypot(a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1])
+    return table
+
+
 class World:
     """Straight lines on an open plane. Zones, tables and orbits each override what differs.
 
@@ -62,9 +68,7 @@ class World:
 
     def lengths(self, origins: Sequence[Point], targets: Sequence[Point]) -> Table:
         """`length` from each origin (row) to each target (column)."""
-        a, b = np.array(origins, float).reshape(-1, 2), np.array(targets, float).reshape(-1, 2)
-        table: Table = np.hypot(a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1])
-        return table
+        return straight_lengths(origins, targets)
 
     def path(self, origin: Point, target: Point) -> tuple[Point, ...]:
         """The turning points between the two."""
@@ -92,8 +96,10 @@ class World:
 
         It never falls when `not_before` or the time of departure rises.
         """
-        arrival = departure.time + self.length(departure.place, spot) / member.speed
-        return first_within(self.windows(agent, task), max(arrival, not_before))
+        start = max(departure.time + self.length(departure.place, spot) / member.speed, not_before, task.t_start)
+        if task.windows:
+            return first_within(task_windows(task), start)
+        return start if start - SLACK / 2 <= task.t_end else math.inf
 
     def first_unpowered(self, agent: int, member: "Member", images: Sequence[tuple[Task, float]]) -> int | None:
         """Of a route's tasks and starts, the index of the last image before the battery runs out, if it does."""

@@ -8,14 +8,15 @@ from pathlib import Path
 import pytest
 
 from covey.analysis.check import check_result
-from covey.analysis.optimum import optimum
-from covey.analysis.optimum.teams import earliest_plan, teams_for
+from covey.analysis.optimum import earliest_plan, optimum, problem_of
+from covey.analysis.optimum.reach import reach_of
+from covey.analysis.optimum.teams import teams_for
 from covey.analysis.result_file import load_result
 from covey.planning.errors import InputError
-from covey.planning.plan import Problem, plan_value
-from covey.planning.validity import plan_fault
+from covey.planning.plan import Visit, plan_value
 from covey.scenarios.generate import Description, generate
 from covey.scenarios.load import load_scenario, scenario_from
+from covey.simulation.campaign.random_rules import small_scenario
 
 CASES = Path(__file__).parents[3] / "shared" / "cases"
 AGENT = {"id": "a", "position": [0, 0], "sensors": ["IR"]}
@@ -44,21 +45,42 @@ def tiny_scenario(seed):
     return generate(Description.model_validate(description), seed)
 
 
+def every_route(problem, agent, teams):
+    keys = [key for key in teams if agent in teams[key]]
+    turns = (False, True) if problem.members[agent].turnaround is not None else (False,)
+    for order, flags in product(permutations(keys), product(turns, repeat=len(keys))):
+        yield [Visit(key, teams[key][agent], 0.0, turnaround=flag) for key, flag in zip(order, flags, strict=True)]
+
+
 def best_of_all_plans(scenario):
-    problem = Problem.fresh(scenario.agents, scenario.tasks, scenario.minimal)
-    values = []
-    for choice in product(*([{}, *teams_for(problem, key)] for key in problem.tasks)):
+    problem, values = problem_of(scenario), []
+    reach = reach_of(problem)
+    for choice in product(*([{}, *teams_for(problem, reach, key)] for key in problem.tasks)):
         teams = dict(enumerate(choice))
-        orders = (permutations(key for key in teams if agent in teams[key]) for agent in problem.members)
-        plans = (earliest_plan(problem, teams, dict(enumerate(routes))) for routes in product(*orders))
-        values += [plan_value(plan) for plan in plans if plan_fault(problem, plan) is None]
+        for routes in product(*(every_route(problem, agent, teams) for agent in problem.members)):
+            plans = (earliest_plan(problem, marked) for marked in with_each_last_image(problem, teams, routes))
+            values += [plan_value(plan) for plan in plans if plan]
     return max(values)
 
 
+def with_each_last_image(problem, teams, routes):
+    """Any one image of a first task can be the one that waits for a follower."""
+    firsts = [key for key in teams if teams[key] and problem.links.behind(key)]
+    for lasts in product(*([(agent, key) for agent in teams[key]] for key in firsts)):
+        yield {a: [v._replace(start=float((a, v.task) in lasts)) for v in route] for a, route in enumerate(routes)}
+
+
+def tiny_with_rules(seed):
+    scenario = small_scenario(seed)
+    return scenario.model_copy(update={"agents": scenario.agents[:2], "tasks": scenario.tasks[:3]})
+
+
 @pytest.mark.extras
-@pytest.mark.parametrize("seed", range(1, 11))
-def test_the_optimum_is_the_best_of_all_plans(seed):
-    scenario = tiny_scenario(seed)
+@pytest.mark.parametrize(
+    ("make", "seed"), [*product([tiny_scenario], range(1, 11)), *product([tiny_with_rules], range(30))]
+)
+def test_the_optimum_is_the_best_of_all_plans(make, seed):
+    scenario = make(seed)
     best = optimum(scenario, 30, repeatable=True)
     assert best.proven
     assert best.result.utility == pytest.approx(best_of_all_plans(scenario), abs=1e-3)
@@ -115,3 +137,21 @@ def test_a_search_cut_short_gives_a_bound():
 def test_what_cannot_be_modelled_is_refused(tasks, reason):
     with pytest.raises(InputError, match=reason):
         optimum(scenario_from({"agents": [AGENT], "tasks": tasks}), 1)
+
+
+def test_an_orbit_is_refused_by_name():
+    scenario = scenario_from({"agents": [AGENT], "tasks": [TASK]})
+    satellite = scenario.agents[0].model_copy(update={"orbit": ("line 1", "line 2")})
+    with pytest.raises(InputError, match=r"agent a: .* cannot model an orbit"):
+        optimum(scenario.model_copy(update={"agents": (satellite,)}), 1)
+
+
+@pytest.mark.extras
+@pytest.mark.shared
+def test_every_case_of_the_rules_has_its_expected_value():
+    for name, expected in json.loads((CASES / "rules.expected.json").read_text()).items():
+        if name != "pays-only-together":  # too many tasks to prove quickly
+            result = optimum(load_scenario(CASES / "rules" / f"{name}.json"), 60, repeatable=True).result
+            assert result.utility >= expected.get("least_utility", 0)
+            assert result.utility == pytest.approx(expected.get("utility", result.utility), abs=1e-3), name
+            assert check_result(result).faults == [], name

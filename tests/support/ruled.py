@@ -1,7 +1,10 @@
 """Problems that mix the rules, routes for them that are any mess, and plans as results."""
 
+import math
 import random
+from itertools import count
 
+from covey.agent.auction.bidder import Bidder
 from covey.planning.plan import Problem, Visit
 from covey.planning.worlds import world_of
 
@@ -26,3 +29,17 @@ def messy_routes(problem, seed):
 
 def routes_of(plan):
     return {agent: route.visits for agent, route in plan.items()}
+
+
+def auctioned(problem, w_solo=1):
+    """The routes that bidders come to when each hears the others after every step."""
+    bidders = {agent: Bidder(problem, agent, w_solo) for agent in problem.members}
+    for now in count():
+        acted = False
+        for agent, bidder in bidders.items():
+            if bidder.step(now, patience=3):
+                acted = True
+                for other in bidders.keys() - {agent}:
+                    bidders[other].hear(agent, bidder.claims)
+        if not acted and all(bidder.waiting_since == math.inf for bidder in bidders.values()):
+            return {agent: [entry.visit for entry in bidder.path] for agent, bidder in bidders.items()}
