@@ -110,16 +110,28 @@ def _linked_agents(problem: Problem, teams: Mapping[int, Team]) -> list[list[int
 
 
 def _repair_linked(problem: Problem, routes: Routes) -> Routes:
-    """All of the visits if they fit. Otherwise the better of adding tasks by their start, and by their worth."""
+    """All of the visits if they fit. Otherwise the best of adding the tasks one by one, in a few orders."""
     teams = teams_of(routes.items())
     if _Admission(problem).admits_all(teams) and (whole := earliest_routes(problem, routes)):
         return whole
-    orders = [sorted(teams, key=lambda key: (min(visit.start for visit in teams[key].values()), key))]
+
+    def merit(kept: Routes) -> tuple[int, float]:
+        pinned = sum(visit.task in problem.pinned for visits in kept.values() for visit in visits)
+        return pinned, math.fsum(route_value(problem, *route) for route in kept.items())
+
+    return max((_added_in_turn(problem, routes, teams, order) for order in _orders(problem, teams)), key=merit)
+
+
+def _orders(problem: Problem, teams: Mapping[int, Team]) -> Iterator[list[int]]:
+    """By start; pinned tasks first, so that the others give way; and by worth, so that the cheap give way."""
+    by_start = sorted(teams, key=lambda key: (min(visit.start for visit in teams[key].values()), key))
+    yield by_start
+    pinned_first = sorted(by_start, key=lambda key: key not in problem.pinned)
+    if pinned_first != by_start:
+        yield pinned_first
     if len(teams) <= MOST_TASKS_BY_WORTH:
         worth = {key: sum(visit_score(problem.tasks[key], v) for v in team.values()) for key, team in teams.items()}
-        orders.append(sorted(orders[0], key=lambda key: -worth[key]))
-    tries = (_added_in_turn(problem, routes, teams, order) for order in orders)
-    return max(tries, key=lambda kept: math.fsum(route_value(problem, *route) for route in kept.items()))
+        yield sorted(by_start, key=lambda key: -math.inf if key in problem.pinned else -worth[key])
 
 
 class _Admission:
@@ -162,12 +174,11 @@ def _added_in_turn(problem: Problem, routes: Routes, teams: Mapping[int, Team], 
                 admission.keep(key, team)
                 return
 
-    for agent, visits in routes.items():
-        for visit in visits:
-            if visit.task in problem.pinned:
-                add_first_that_fits(visit.task, _with_other_turnarounds(problem, {agent: visit}))
-    for key in firsts_first(order, problem.links.firsts):
-        if key in teams and key not in problem.pinned and admission.admits(key):
+    for key in firsts_first(order, lambda key: () if key in problem.pinned else problem.links.firsts(key)):
+        if key in problem.pinned:
+            for agent, visit in teams.get(key, {}).items():
+                add_first_that_fits(key, _with_other_turnarounds(problem, {agent: visit}))
+        elif key in teams and admission.admits(key):
             add_first_that_fits(key, _fallbacks(problem, key, teams[key]))
     kept = {agent: schedule.visits(agent) for agent in routes}
     return earliest_routes(problem, kept) or kept  # a later addition can make an earlier delay needless

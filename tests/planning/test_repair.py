@@ -148,6 +148,14 @@ def test_a_visit_gives_way_to_a_pinned_one_and_a_member_that_cannot_come_leaves_
     assert starts(problem, {0: [*route("IR", 0), team[0]], 1: [team[1]]}) == [{"meeting": 12}, {}]
 
 
+def test_a_pinned_visit_keeps_its_place_in_a_later_sortie_when_another_is_dropped():
+    drone = member((0, 0), home=(0, 0), endurance=25.0, turnaround=4.0)
+    tasks = [task("east", 10), task("west", -10), task("pinned", -11), task("gone", 3, t_end=1)]
+    visits = (Visit(0, ("IR",), 10.0), Visit(1, ("IR",), 34.0, turnaround=True), Visit(2, ("IR",), 35.0))
+    problem = problem_of([drone], tasks, pinned={0: {0: visits[0]}, 2: {0: visits[2]}})
+    assert repair(problem, {0: [*visits, Visit(3, ("IR",), 60.0)]})[0].visits == visits
+
+
 def test_a_long_chain_is_repaired_without_recursion():
     tasks = [task(f"t{n}", n, t_end=1100, after=[{"task": f"t{n - 1}"}] if n else None) for n in range(1200)]
     assert len(starts(problem_of([member((0, 0))], tasks), {0: route("IR", *range(1200))})[0]) == 1101
