@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 from covey.agent.vehicles.mavlink.autopilots import is_from_autopilot
 from covey.agent.vehicles.mavlink.control import COMPONENT, CopterControl, FlightSetup
-from covey.agent.vehicles.mavlink.wire import Codec, mav
+from covey.agent.vehicles.mavlink.wire import Codec, command_name
 from covey.agent.vehicles.mock.copter import MockArduCopter, MockPx4
 from covey.agent.vehicles.mock.radio import MockRadio
 from covey.scenarios.geo import Geo
@@ -63,7 +63,7 @@ class Bench:
 
     def commands(self, since=0.0):
         """Their names, but for requests for telemetry."""
-        names = (mav.enums["MAV_CMD"][message.command].name[8:] for at, message in self.sent if at >= since)
+        names = (command_name(message.command) for at, message in self.sent if at >= since)
         return [name for name in names if name != "SET_MESSAGE_INTERVAL"]
 
     def step(self):

@@ -18,10 +18,6 @@ class Command(NamedTuple):
     takes_mode: bool = False  # it would take the copter back from a pilot
     component: int | None = None  # if not the autopilot
 
-    @property
-    def name(self) -> str:
-        return str(mav.enums["MAV_CMD"][self.id].name).removeprefix("MAV_CMD_")
-
     def message(self, system: int, autopilot: int, repeats: int = 0) -> Message:
         target, parameters = (system, self.component or autopilot), (*self.parameters, *[0] * 7)[:7]
         if self.frame is None:

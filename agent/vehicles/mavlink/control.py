@@ -14,7 +14,7 @@ from covey.agent.vehicles.mavlink.authority import Authority
 from covey.agent.vehicles.mavlink.autopilots import AUTOPILOTS
 from covey.agent.vehicles.mavlink.commands import Command, Repeater
 from covey.agent.vehicles.mavlink.status import CopterStatus
-from covey.agent.vehicles.mavlink.wire import Message, Projection, mav
+from covey.agent.vehicles.mavlink.wire import Message, Projection, command_name, mav
 from covey.planning.travel import Point, distance
 from covey.protocol.log_lines import LogLine
 
@@ -167,7 +167,7 @@ class CopterControl:
             self._failed_sensors.update(photograph.sensors)
             self._say("camera", "the camera refuses. If the autopilot does not trigger it, give --no-camera")
         elif not (command.id == mav.MAV_CMD_NAV_TAKEOFF and self._repeater.repeats):  # the first may have been obeyed
-            self._say("refusal", f"the autopilot refuses {command.name}")
+            self._say("refusal", f"the autopilot refuses {command_name(command.id)}")
 
     def _wants_mode_flag(self, ack: Message) -> bool:
         """Some releases of PX4 know DO_REPOSITION only with the flag that changes the mode."""

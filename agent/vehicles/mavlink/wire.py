@@ -6,11 +6,16 @@ from pymavlink.dialects.v20 import common as mav
 
 from covey.planning.travel import Point
 
-__all__ = ["Codec", "Message", "Projection", "mav"]
+__all__ = ["Codec", "Message", "Projection", "command_name", "mav"]
 
 Message = Any  # one of pymavlink's classes, which are generated
 
 DEGREE = 10_000_000  # latitudes and longitudes travel as integers
+
+
+def command_name(number: int) -> str:
+    known = mav.enums["MAV_CMD"].get(number)
+    return str(known.name).removeprefix("MAV_CMD_") if known else str(number)
 
 
 class Projection(Protocol):

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import ClassVar
 
-from covey.agent.vehicles.mavlink.wire import DEGREE, Message, Projection, mav
+from covey.agent.vehicles.mavlink.wire import DEGREE, Message, Projection, command_name, mav
 from covey.agent.vehicles.mock.airframe import Airframe
 from covey.planning.travel import Point
 
@@ -83,6 +83,8 @@ class MockCopter(ABC):
             return None
         rest = ("x", "y", "z") if message.get_type() == "COMMAND_INT" else ("param5", "param6", "param7")
         parameters = [getattr(message, name) for name in ("param1", "param2", "param3", "param4", *rest)]
+        if message.command != mav.MAV_CMD_SET_MESSAGE_INTERVAL:
+            self._say(f"command {command_name(message.command)}")
         result = self._obey(message.command, parameters, getattr(message, "frame", None))
         sender = message.get_srcSystem(), message.get_srcComponent()
         return mav.MAVLink_command_ack_message(message.command, result, 0, 0, *sender)
