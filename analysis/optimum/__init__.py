@@ -75,7 +75,7 @@ def problem_of(scenario: Scenario) -> Problem:
 
 def _first_knots(problem: Problem, reach: Reach, key: int) -> set[float]:
     decay = problem.tasks[key].decay
-    first = min((windows[key][0][0] for windows in reach.values() if key in windows), default=0.0)
+    first = min((options[key].soonest for options in reach.values() if key in options), default=0.0)
     return {first + times / decay for times in FIRST_KNOTS} if decay else set()
 
 

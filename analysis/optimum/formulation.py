@@ -106,7 +106,8 @@ class Formulation:
         """Constrain one agent's route, and return all that it pays."""
         member, tasks = self.problem.members[agent], self.problem.tasks
         keys = [key for key in tasks if (agent, key) in self.served]
-        legs = self.legs[agent] = {leg: self._flag() for leg in legs_of(self.problem, agent, keys)}
+        options = {key: self._reach[agent][key] for key in keys}
+        legs = self.legs[agent] = {leg: self._flag() for leg in legs_of(self.problem, agent, options)}
         if not keys:
             return 0
         ways: dict[tuple[int, int], list[IntVar]] = defaultdict(list)
@@ -116,7 +117,7 @@ class Formulation:
         skips = [(key + 1, key + 1, ~self.served[agent, key]) for key in keys]
         self.model.add_circuit([(0, 0, idle), *skips, *((a + 1, b + 1, flag) for (a, b), flag in arcs.items())])
         self.model.add(sum(self.served[agent, key] for key in keys) <= int(min(member.horizon, len(keys))) * ~idle)
-        cost = sum(self._coins(member.travel_cost * leg.length) * flag for leg, flag in legs.items())
+        cost: LinearExpr | int = sum(self._coins(member.travel_cost * leg.length) * flag for leg, flag in legs.items())
         for key in keys:
             cost += sum(self._coins(tasks[key].cost * len(p.get(agent, ()))) * flag for p, flag in self.options[key])
         cost += sum(self._engagement(agent, keys, arcs))
@@ -151,7 +152,7 @@ class Formulation:
         for parts, flag in self.options[key]:
             if agent in parts:
                 images, own = sum(map(len, parts.values())), len(parts[agent]) / self.coin
-                arrivals = {mate: self._reach[mate][key][0][0] for mate in parts}
+                arrivals = {mate: self._reach[mate][key].soonest for mate in parts}
                 soonest = max(arrivals[agent], max(arrivals.values()) - task.t_corr)
                 steps = [soonest, *sorted(knot for knot in knots if knot > soonest and task.decay)]
                 worth = [math.ceil(own * task.image_score(images, time)) for time in steps]

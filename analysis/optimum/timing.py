@@ -19,7 +19,7 @@ Stop = tuple[int, int]  # an agent at a task
 
 def _longest_schedule(problem: Problem, reach: Reach, legs: Mapping[int, Mapping[Leg, IntVar]]) -> float:
     """No earliest schedule is longer than one in which every visit waits for the last window and the visit before."""
-    longest = max([1e-9, *(windows[-1][0] for by_task in reach.values() for windows in by_task.values())])
+    longest = max([1e-9, *(option.windows[-1][0] for options in reach.values() for option in options.values())])
     slowest: dict[int, float] = {}
     for agent, member in problem.members.items():
         for leg in legs[agent]:
@@ -46,7 +46,7 @@ class Timing:
         self.is_last: dict[Stop, IntVar] = {}  # of a first task's images: the one that waits for its followers
         self._able: dict[int, list[Stop]] = {key: [] for key in problem.tasks}
         for agent, key in served:
-            windows = [[self.ticks(opens), self.ticks(closes) + 1] for opens, closes in reach[agent][key]]
+            windows = [[self.ticks(opens), self.ticks(closes) + 1] for opens, closes in reach[agent][key].windows]
             self.start[agent, key] = model.new_int_var_from_domain(Domain.from_intervals(windows), "")
             self._able[key].append((agent, key))
         for key in problem.tasks:
@@ -55,8 +55,9 @@ class Timing:
                 self._keep_order(lag)
         for agent, member in problem.members.items():
             self._follow_legs(agent, legs[agent])
-            if member.endurance < math.inf:
+            if member.endurance < self.tick * TICKS:
                 self._limit_sorties(agent, legs[agent])
+                self._limit_flying(agent, legs[agent])
 
     def ticks(self, time: float) -> int:
         return math.floor(min(max(time, 0.0) / self.tick, TICKS + 1))
@@ -118,3 +119,12 @@ class Timing:
             if leg.turnaround or (leg.origin == DEPOT and leaves_from_home(member, turnaround=False)):
                 limit = self.start[agent, leg.target] + self._at_most(member.endurance - leg.way_out / member.speed)
             model.add(flat_at[leg.target] <= limit).only_enforce_if(flag)
+
+    def _limit_flying(self, agent: int, legs: Mapping[Leg, IntVar]) -> None:
+        """All sorties together. It follows from the other constraints, but gives the solver a far better bound."""
+        member, tasks = self._problem.members[agent], self._problem.tasks
+        flying: LinearExpr | int = 0
+        for leg, flag in legs.items():
+            time = leg.length / member.speed + (tasks[leg.target].duration if leg.target != DEPOT else 0.0)
+            flying += (self.ticks(time) - leg.turnaround * self._at_most(member.endurance)) * flag
+        self._model.add(flying <= self._at_most(member.endurance))
