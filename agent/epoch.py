@@ -191,7 +191,7 @@ class Epoch:
             Visit(
                 task, sensors, start, position, tuple(mate for mate in bidders[task] if mate != row.z), len(combination)
             )
-            for (task, combination, sensors, position), _, start in row.claims
+            for (task, combination, sensors, position, _), _, start in row.claims
         ]
         return [visits[place] for place in row.path]
 

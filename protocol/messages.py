@@ -7,8 +7,9 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from covey.planning.bids import Bid, Subtask
 from covey.planning.model import MAX_AGENT_SENSORS, MAX_AGENTS, MAX_TASK_SENSORS, MAX_TASKS, Name, Positive, Task
-from covey.planning.plan import AgentIndex, Finite, Route, Sensors, TaskKey, Visit
+from covey.planning.plan import AgentIndex, Finite, Route, TaskKey, Visit
 
 Count = Annotated[int, Field(ge=0, lt=2**63)]
 Mask = Annotated[bytes, Field(max_length=MAX_AGENTS // 8 + 1)]  # see masks.py
@@ -27,19 +28,6 @@ class Share(NamedTuple):
     agent: AgentIndex
     images: Few
     team_size: Few
-
-
-class Subtask(NamedTuple):
-    task: TaskKey
-    combination: Annotated[Sensors, Field(min_length=1)]  # what the whole coalition would use, as in Table 1
-    sensors: Annotated[Sensors, Field(min_length=1)]  # the bidder's part of it
-    position: Place | None
-
-
-class Claim(NamedTuple):
-    subtask: Subtask
-    bid: float
-    start: float
 
 
 class Body(NamedTuple):
@@ -96,8 +84,8 @@ class Bids(Row):
             raise ValueError("j, y, tz and path do not match")
 
     @cached_property
-    def claims(self) -> tuple[Claim, ...]:
-        return tuple(map(Claim, self.j, self.y, self.tz))
+    def claims(self) -> tuple[Bid, ...]:
+        return tuple(map(Bid, self.j, self.y, self.tz))
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ from covey.planning.orbits.sky import Sky, Vector
 from covey.planning.orbits.slews import PROBE_STEP, catch_up, line_of_sight, nadir, slew_time
 from covey.planning.plan import Member
 from covey.planning.travel import SLACK, Point
-from covey.planning.worlds.world import Departure, Table, Window, World
+from covey.planning.worlds.arrays import Table
+from covey.planning.worlds.world import Departure, Window, World
 
 # When its last image ended, its charge then, and the three parts of its line of sight then. Empty before any image.
 State = tuple[float, ...]

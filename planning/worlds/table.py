@@ -8,7 +8,8 @@ import numpy as np
 from covey.planning.environment import Places
 from covey.planning.model import Task
 from covey.planning.travel import Point
-from covey.planning.worlds.world import Table, World
+from covey.planning.worlds.arrays import Table
+from covey.planning.worlds.world import World
 
 
 class DistanceTable(World):

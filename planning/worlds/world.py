@@ -6,17 +6,14 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from covey.planning.model import Task
 from covey.planning.travel import SLACK, Point, distance, toward
 
 if TYPE_CHECKING:
     from covey.planning.plan import Member
+    from covey.planning.worlds.arrays import Table
 
 Window = tuple[float, float]  # the earliest and the latest start
-Table = NDArray[np.float64]
 
 
 class Departure(NamedTuple):
@@ -46,12 +43,6 @@ def first_within(windows: Sequence[Window], time: float) -> float:
     return max(time, windows[index][0]) if index < len(windows) else math.inf
 
 
-def straight_lengths(origins: ArrayLike, targets: ArrayLike) -> Table:
-    a, b = np.asarray(origins, float).reshape(-1, 2), np.asarray(targets, float).reshape(-1, 2)
-    table: Table = np.hypot(a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1])
-    return table
-
-
 class World:
     """Straight lines on an open plane. Zones, tables and orbits each override what differs.
 
@@ -66,8 +57,10 @@ class World:
         """Of the shortest way; infinite if there is none. It may differ from the way back, or exceed a way round."""
         return distance(origin, target)
 
-    def lengths(self, origins: Sequence[Point], targets: Sequence[Point]) -> Table:
+    def lengths(self, origins: Sequence[Point], targets: Sequence[Point]) -> "Table":
         """`length` from each origin (row) to each target (column)."""
+        from covey.planning.worlds.arrays import straight_lengths
+
         return straight_lengths(origins, targets)
 
     def path(self, origin: Point, target: Point) -> tuple[Point, ...]:

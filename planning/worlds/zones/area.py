@@ -10,7 +10,7 @@ from shapely.geometry.polygon import orient
 
 from covey.planning.environment import Zone
 from covey.planning.travel import Point, distance
-from covey.planning.worlds.world import Table
+from covey.planning.worlds.arrays import Table
 
 CIRCLE_SIDES = 32  # of the polygon round a circle: a way along it is 0.3% longer than the arc
 MOST_CORNERS = 2500  # work and memory grow as their square, so a finer outline is simplified, outward

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from covey.planning.travel import Point
-from covey.planning.worlds.world import Table
+from covey.planning.worlds.arrays import Table
 from covey.planning.worlds.zones.outline import Indexes, Outline
 
 

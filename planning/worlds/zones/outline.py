@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covey.planning.travel import Point
-from covey.planning.worlds.world import Table
+from covey.planning.worlds.arrays import Table
 
 Indexes = NDArray[np.intp]
 Flags = NDArray[np.bool_]

@@ -11,7 +11,8 @@ import numpy as np
 from covey.planning.environment import Zone
 from covey.planning.model import Task
 from covey.planning.travel import Point, distance, toward
-from covey.planning.worlds.world import Table, World
+from covey.planning.worlds.arrays import Table
+from covey.planning.worlds.world import World
 from covey.planning.worlds.zones.area import Area
 from covey.planning.worlds.zones.graph import Sight, VisibilityGraph
 from covey.planning.worlds.zones.outline import Outline

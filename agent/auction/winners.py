@@ -1,15 +1,16 @@
 """Everyone's claims, and who wins: the paper's y, z and tz, as a pure function of the rows."""
 
 import math
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from covey.agent.auction.subtasks import Sensors
+from covey.planning.bids import Bid, Fate
 from covey.planning.plan import Problem
-from covey.planning.validity import SLACK, fits, spare_member
-from covey.protocol.control import Fate
-from covey.protocol.messages import Claim
+from covey.planning.travel import SLACK
+from covey.planning.validity import fits, spare_member
+from covey.planning.worlds import Window
 
-Team = dict[int, Claim]
+Team = dict[int, Bid]
 
 
 def sensors_of(team: Team) -> Sensors:
@@ -20,7 +21,7 @@ def total_bid(team: Team) -> float:
     return math.fsum(claim.bid for claim in team.values())
 
 
-def seat(claims: Iterable[tuple[int, Claim]], combination: Sensors, taken: Sensors = ()) -> Team:
+def admit(claims: Iterable[tuple[int, Bid]], combination: Sensors, taken: Sensors = ()) -> Team:
     """Admit each claim in turn, if its sensors are still free."""
     team = {}
     for agent, claim in claims:
@@ -34,15 +35,18 @@ def leading(teams: Mapping[Sensors, Team]) -> Sensors:
     return max(teams, key=lambda combination: (total_bid(teams[combination]), -min(teams[combination])))
 
 
-class Market:
-    def __init__(self, problem: Problem, watched: Container[int]) -> None:
-        """Only claims on the `watched` tasks are kept."""
-        self._problem, self._watched = problem, watched
-        self._rows: dict[int, dict[int, Claim]] = {}
+class Winners:
+    def __init__(self, problem: Problem, keys: Collection[int]) -> None:
+        """Only claims on the tasks of `keys`, and on those that they follow or share a group with, are kept."""
+        groups = {problem.tasks[key].group for key in keys}
+        rivals = (key for group, rivals in problem.links.groups.items() if group in groups for key in rivals)
+        firsts = (first for key in keys for first in problem.links.firsts(key))
+        self._problem, self._watched = problem, {*keys, *rivals, *firsts}
+        self._rows: dict[int, dict[int, Bid]] = {}
         self._claims: dict[int, Team] = {}
         self._teams: dict[int, dict[Sensors, Team]] = {}
 
-    def post(self, agent: int, claims: Iterable[Claim]) -> list[int]:
+    def post(self, agent: int, claims: Iterable[Bid]) -> list[int]:
         """Replace an agent's row, and return the tasks on which it changed."""
         old = self._rows.get(agent, {})
         new = self._rows[agent] = {claim.subtask.task: claim for claim in claims if claim.subtask.task in self._watched}
@@ -65,28 +69,50 @@ class Market:
             claims = self._claims.get(task, {}).items()
             ranked = sorted(claims, key=lambda item: (-self.strength(item[1].bid, item[1].subtask.sensors), item[0]))
             teams = {
-                combination: seat((item for item in ranked if item[1].subtask.combination == combination), combination)
+                combination: admit((item for item in ranked if item[1].subtask.combination == combination), combination)
                 for combination in dict.fromkeys(claim.subtask.combination for _, claim in ranked)
             }
             self._teams[task] = {combination: team for combination, team in teams.items() if team}
         return self._teams[task]
 
-    def team_of(self, claim: Claim) -> Team:
+    def team_of(self, claim: Bid) -> Team:
         return self.teams(claim.subtask.task).get(claim.subtask.combination, {})
 
-    def is_complete(self, claim: Claim) -> bool:
+    def is_complete(self, claim: Bid) -> bool:
         return len(sensors_of(self.team_of(claim))) == len(claim.subtask.combination)
 
-    def objection(self, agent: int, claim: Claim) -> Fate | None:
+    def winning_team(self, task: int) -> Team:
+        teams = self.teams(task)
+        return teams[leading(teams)] if teams else {}
+
+    def group_rivals(self, key: int) -> dict[int, Team]:
+        """The teams that lead on the other tasks of its group."""
+        return {rival: team for rival in self._problem.links.rivals(key) if (team := self.winning_team(rival))}
+
+    def window_after_firsts(self, key: int) -> Window | None:
+        """When the tasks that it follows let it start. None until each has all of its sensors."""
+        earliest, latest = -math.inf, math.inf
+        for lag in self._problem.links.before(key):
+            team = self.winning_team(lag.first)
+            if len(sensors_of(team)) < len(self._problem.tasks[lag.first].sensors):
+                return None
+            last = max(claim.start for claim in team.values())
+            earliest, latest = max(earliest, last + lag.least), min(latest, last + lag.most)
+        return None if key in self._problem.links.orphans else (earliest, latest)
+
+    def release_reason(self, agent: int, claim: Bid) -> Fate | None:
         """Why a posted claim must be released at once, if it must (section 2.5)."""
-        key, combination = claim.subtask.task, claim.subtask.combination
-        team = self.team_of(claim)
+        key, team = claim.subtask.task, self.team_of(claim)
         if agent not in team:
             return "outbid"
-        if leading(self.teams(key)) != combination:
+        rivals = self.group_rivals(key).items()
+        if team != self.winning_team(key) or any((total_bid(t), -k) > (total_bid(team), -key) for k, t in rivals):
             return "mutex"
         # The earlier member gives way, since it can wait and the later cannot hurry.
         if max(mate.start for mate in team.values()) - claim.start > self._problem.tasks[key].t_corr + SLACK / 2:
+            return "timing"
+        window = self.window_after_firsts(key)
+        if window is None or not window[0] - SLACK / 2 <= claim.start <= window[1] + SLACK / 2:
             return "timing"
         weakest_first = {mate: team[mate].subtask.sensors for mate in reversed(team)}
         return "spare" if self._problem.minimal and spare_member(self._problem, weakest_first) == agent else None
