@@ -34,6 +34,7 @@ class Links:
                     lag = Lag(first, key, tasks[first].duration + rule.min, tasks[first].duration + rule.max)
                     self._before[key].append(lag)
                     self._behind[first].append(lag)
+        self.linked = self.orphans.union(self._before, self._behind, *self.groups.values())  # in any such rule
 
     def before(self, key: int) -> Sequence[Lag]:
         """The lags in which the task is the follower."""

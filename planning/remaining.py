@@ -18,8 +18,7 @@ def remaining_tasks(
     """
     links, left = Links(tasks), dict(tasks)
     ids = {task.id for task in tasks.values()}
-    bound = (key for key, task in tasks.items() if task.after or task.group is not None)
-    for key in firsts_first(bound, links.firsts):
+    for key in firsts_first(links.linked, links.firsts):
         task = tasks[key]
         if task.id in ended:
             continue

@@ -83,11 +83,9 @@ class Bidder:
         return min(self._waiting_since.values(), default=math.inf)
 
     def hear(self, agent: int, claims: Iterable[Bid]) -> None:
-        changed, links = self._winners.post(agent, claims), self._problem.links
-        linked = (
-            other for key in changed for other in (*links.rivals(key), *(lag.follower for lag in links.behind(key)))
-        )
-        for key in self._column.keys() & {*changed, *linked}:
+        for key in self._winners.post(agent, claims):
+            if key not in self._column:
+                continue
             column = self._column[key]
             self._known_roles.pop(key, None)
             self._prices[column] = 0.0

@@ -91,9 +91,8 @@ class Insertions:
     def _least_ways(self, gaps: Sequence[Gap]) -> tuple[Table, Table]:
         """By gap and task, there and onward. To a point that stands off, only the straight line bounds the way."""
         origins, targets = [gap.departure.place for gap in gaps], [gap.target or gap.departure.place for gap in gaps]
-        way_in, way_out = (
-            np.maximum(straight_lengths(ends, self._points) - self._radius, 0) for ends in (origins, targets)
-        )
+        straight = np.maximum(straight_lengths(origins + targets, self._points) - self._radius, 0.0)
+        way_in, way_out = straight[: len(gaps)], straight[len(gaps) :]
         if not self._world.is_open_plane:
             way_in = np.where(self._radius, way_in, self._world.lengths(origins, self._places))
             way_out = np.where(self._radius, way_out, self._world.lengths(self._places, targets).T)

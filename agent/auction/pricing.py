@@ -51,9 +51,10 @@ def rounded(bid: float) -> float:
 def role_in(
     problem: Problem, winners: Winners, me: int, key: int, combination: Sensors, sensors: Sensors
 ) -> Role | None:
-    task, teams, window = problem.tasks[key], winners.teams(key), winners.window_after_firsts(key)
-    group_rivals = winners.group_rivals(key).values()
-    if window is None or any(me in team for team in group_rivals):
+    task, teams, is_linked = problem.tasks[key], winners.teams(key), key in problem.links.linked
+    window = winners.window_after_firsts(key) if is_linked else (-math.inf, math.inf)
+    rival_teams = list(winners.group_rivals(key).values()) if is_linked else []
+    if window is None or (rival_teams and any(me in team for team in rival_teams)):
         return None
     holders = teams.get(combination, {})
     mates = admit(holders.items(), combination, sensors)
@@ -61,7 +62,7 @@ def role_in(
     if problem.minimal and spare_member(problem, parts | {me: sensors}) is not None:
         return None
     displaced = [winners.strength(c.bid, c.subtask.sensors) for agent, c in holders.items() if agent not in mates]
-    rival_teams = (*group_rivals, *(team for other, team in teams.items() if other != combination))
+    rival_teams += [team for other, team in teams.items() if other != combination]
     rivals = [total_bid(team) - total_bid(mates) for team in rival_teams]
     to_beat = max([0.0, *rivals, *(strength / winners.strength(1.0, sensors) for strength in displaced)])
     starts = [claim.start for claim in mates.values()]

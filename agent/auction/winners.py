@@ -47,7 +47,7 @@ class Winners:
         self._teams: dict[int, dict[Sensors, Team]] = {}
 
     def post(self, agent: int, claims: Iterable[Bid]) -> list[int]:
-        """Replace an agent's row, and return the tasks on which it changed."""
+        """Replace an agent's row, and return the tasks on which it changed, and those that are linked to them."""
         old = self._rows.get(agent, {})
         new = self._rows[agent] = {claim.subtask.task: claim for claim in claims if claim.subtask.task in self._watched}
         changed = [task for task in old | new if old.get(task) != new.get(task)]
@@ -57,6 +57,9 @@ class Winners:
                 self._claims.setdefault(task, {})[agent] = new[task]
             else:
                 del self._claims[task][agent]
+        links = self._problem.links
+        for task in links.linked.intersection(changed):
+            changed += [*links.rivals(task), *(lag.follower for lag in links.behind(task))]
         return changed
 
     def strength(self, bid: float, sensors: Sensors) -> float:
@@ -105,14 +108,19 @@ class Winners:
         key, team = claim.subtask.task, self.team_of(claim)
         if agent not in team:
             return "outbid"
-        rivals = self.group_rivals(key).items()
-        if team != self.winning_team(key) or any((total_bid(t), -k) > (total_bid(team), -key) for k, t in rivals):
+        if leading(self.teams(key)) != claim.subtask.combination:
             return "mutex"
         # The earlier member gives way, since it can wait and the later cannot hurry.
         if max(mate.start for mate in team.values()) - claim.start > self._problem.tasks[key].t_corr + SLACK / 2:
             return "timing"
-        window = self.window_after_firsts(key)
-        if window is None or not window[0] - SLACK / 2 <= claim.start <= window[1] + SLACK / 2:
-            return "timing"
+        if key in self._problem.links.linked and (reason := self._reason_across_tasks(key, claim.start)):
+            return reason
         weakest_first = {mate: team[mate].subtask.sensors for mate in reversed(team)}
         return "spare" if self._problem.minimal and spare_member(self._problem, weakest_first) == agent else None
+
+    def _reason_across_tasks(self, key: int, start: float) -> Fate | None:
+        own = total_bid(self.winning_team(key))
+        if any((total_bid(team), -rival) > (own, -key) for rival, team in self.group_rivals(key).items()):
+            return "mutex"
+        window = self.window_after_firsts(key)
+        return None if window and window[0] - SLACK / 2 <= start <= window[1] + SLACK / 2 else "timing"
