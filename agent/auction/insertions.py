@@ -9,7 +9,7 @@ import numpy as np
 from covey.planning.model import Task
 from covey.planning.plan import Problem, Visit, last_leg_length, spot_of
 from covey.planning.sorties import back_home
-from covey.planning.travel import SLACK, Point
+from covey.planning.travel import SLACK, Point, distance
 from covey.planning.worlds import Departure
 from covey.planning.worlds.arrays import Table, straight_lengths
 
@@ -52,11 +52,11 @@ def _best_share(task: Task, carried: int) -> float:
 
 
 class Insertions:
-    """For the tasks that an agent has a sensor for, and a window that is not over."""
+    """For the tasks that an agent has a sensor for, and may be able to reach in time."""
 
     def __init__(self, problem: Problem, agent: int) -> None:
         self._member, self._world = member, world = problem.members[agent], problem.world
-        tasks = {key: task for key, task in problem.tasks.items() if not member.sensors.isdisjoint(task.sensors)}
+        tasks = {key: task for key, task in problem.tasks.items() if self._may_reach(task)}
         world.expect(tasks.values())
         self.keys: list[int] = []
         self._first_windows: list[int] = []  # by task: its first among the rows
@@ -72,6 +72,13 @@ class Insertions:
         self._places = [tasks[key].position for key in self.keys]
         self._points = np.array(self._places, float).reshape(-1, 2)
         self._radius = np.array([tasks[key].radius * world.has_stand_off for key in self.keys])
+
+    def _may_reach(self, task: Task) -> bool:
+        member = self._member
+        way = distance(member.position, task.position) - task.radius if self._world.has_stand_off else 0.0
+        in_time = member.free_at + way / member.speed <= min(task.t_end, member.return_by) + SLACK
+        affordable = way * member.travel_cost <= member.resources + SLACK
+        return in_time and affordable and not member.sensors.isdisjoint(task.sensors)
 
     def bounds(self, gaps: Sequence[Gap], budget: float) -> Table:
         """By gap and task, the most that a bid could be whatever the mates do; -inf where the task cannot fit."""
