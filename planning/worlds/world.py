@@ -98,5 +98,15 @@ class World:
         """Of a route's tasks and starts, the index of the last image before the battery runs out, if it does."""
         return None
 
+    def state_after(
+        self, agent: int, images: Sequence[tuple[Task, float, float]], state: tuple[float, ...] = ()
+    ) -> tuple[float, ...]:
+        """A member's `world_state` once it has taken these images, each with its start and its end."""
+        return state
+
+    def is_linked(self, one: int, other: int, time: float, link_range: float) -> bool:
+        """False only if the world itself keeps the two apart then, as orbits do."""
+        return True
+
 
 PLANE = World()
