@@ -4,31 +4,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from covey.scenarios.load import load_scenario, scenario_from
-from covey.scenarios.overrides import with_overrides
+from covey.scenarios.load import Source, load_scenario
 from covey.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from covey.agent.flight.vehicle import Vehicle
     from covey.analysis.result import Result
 
-Source = Scenario | Mapping[str, Any] | str | Path
 Engine = Literal["process", "sim"]
 
 
 def load(scenario: Source, *, tasks: str | Path | None = None, **settings: Any) -> Scenario:
     """Read and check a scenario: a file, the name of a bundled example, or a mapping.
 
-    `tasks` is a CSV or GeoJSON file. Any key of the scenario's `settings` or `network` may be given as a keyword.
+    `tasks` is a file of places. Any key of the scenario's `settings` or `network` may be given as a keyword.
     """
-    task_file = Path(tasks) if tasks else None
-    if isinstance(scenario, Scenario) and task_file:
-        scenario = scenario.model_dump(mode="json", exclude_none=True)
-    if isinstance(scenario, Mapping):
-        scenario = scenario_from(scenario, tasks=task_file)
-    elif not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario, task_file)
-    return with_overrides(scenario, **settings)
+    return load_scenario(scenario, tasks, **settings)
 
 
 def plan(scenario: Source, *, engine: Engine = "process", log: str | Path | None = None, **settings: Any) -> "Result":

@@ -1,13 +1,16 @@
 """Turn the words after `covey inject` into events, as a scenario would write them."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from covey.planning.errors import InputError
-from covey.scenarios.load import read_document
+from covey.scenarios.injection import InjectedFile
+from covey.scenarios.reading.numerals import angle
 
 USAGE = {
-    "task": "id=T9 position=3,4 sensors=IR+MW score=50, or a YAML or JSON file of tasks",
+    "task": "id=T9 position=3,4 sensors=IR+MW score=50, or a file of tasks",
     "cancel": "TASK",
     "sensor-failure": "AGENT SENSOR",
     "bus-failure": "AGENT",
@@ -17,17 +20,23 @@ USAGE = {
     "stop": "",
 }
 FIELDS = {"cancel": ("task",), "sensor-failure": ("agent", "sensor"), "bus-failure": ("agent",), "restart": ("agent",)}
-SEPARATORS = {"position": ",", "partial": ",", "sensors": "+"}
+SEPARATORS = {"position": ",", "partial": ",", "sensors": "[+,]", "after": "[+,]"}
 
 
-def events_in(what: str, words: Sequence[str]) -> list[dict[str, Any]]:
+def events_in(
+    what: str, words: Sequence[str], heard_by: Sequence[str] = (), file: InjectedFile | None = None
+) -> list[dict[str, Any]]:
     """Only the shape is checked here: the coordinator knows the scenario."""
     kind = what.replace("_", "-")
     if kind not in USAGE:
         raise InputError(f"cannot inject {what!r}. Use one of: {', '.join(USAGE)}")
     if kind == "task" and words:
-        tasks = [_task_in(words)] if len(words) > 1 or words[0].startswith("id=") else _tasks_in_file(words[0])
-        return [{"kind": "task", "task": task} for task in tasks]
+        is_file = "=" not in words[0] or (not words[1:] and not words[0].startswith("id="))
+        tasks = (file or InjectedFile()).tasks(Path(words[0]), _task_in(words[1:])) if is_file else [_task_in(words)]
+        hearers = {"heard_by": [name for word in heard_by for name in word.split(",")]} if heard_by else {}
+        return [{"kind": "task", "task": task} | hearers for task in tasks]
+    if heard_by:
+        raise InputError("--heard-by is for a new task: leave it out.")
     if kind == "partition" and words:
         return [{"kind": "partition", "groups": [word.split(",") for word in words]}]
     fields = FIELDS.get(kind, ())
@@ -42,24 +51,15 @@ def _task_in(words: Sequence[str]) -> dict[str, Any]:
         key, equals, value = word.partition("=")
         if not equals or key in task:
             raise InputError(f"{word!r}: give each key of the task once, as in: covey inject task {USAGE['task']}")
-        if key == "sensors":
-            value = value.replace(",", "+")
-        task[key] = [part.strip() for part in value.strip("[]").split(SEPARATORS[key])] if key in SEPARATORS else value
-    if degrees := {key: _number(key, task.pop(key)) for key in ("lat", "lon") if key in task}:
+        parts = [part.strip() for part in re.split(SEPARATORS[key], value.strip("[]"))] if key in SEPARATORS else []
+        task[key] = parts if parts and (parts[1:] or key != "position") else value  # a lone word names a place
+    if degrees := {key: _angle(key, task.pop(key)) for key in ("lat", "lon") if key in task}:
         task.setdefault("position", degrees)
     return task
 
 
-def _number(key: str, text: str) -> float:
+def _angle(key: str, text: str) -> float:
     try:
-        return float(text)
+        return angle(text, "ns" if key == "lat" else "ew")
     except ValueError:
         raise InputError(f"{key}={text}: write decimal degrees, such as {key}=41.39") from None
-
-
-def _tasks_in_file(path: str) -> list[Any]:
-    data = read_document(path)
-    tasks = data.get("tasks", [data]) if isinstance(data, Mapping) else data
-    if not isinstance(tasks, list) or not tasks:
-        raise InputError(f"{path}: there is no task in it. Write one task, or a list of them, as in a scenario.")
-    return tasks

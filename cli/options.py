@@ -29,7 +29,7 @@ class Flag(NamedTuple):
 
 PANELS = {
     "Planning": (
-        Flag("tasks", Path, "Take the tasks from a CSV or GeoJSON file.", "FILE"),
+        Flag("tasks", Path, "Take the tasks from a file of places: CSV, .xlsx, GeoJSON, KML, GPX, .plan...", "FILE"),
         Flag("method", MethodName, "The auction and the polish, or the auction alone."),
         Flag("effort", float, "How long the polish searches; 1 by default."),
         Flag("deadline", float, "Agree on the best plan by then.", "SECONDS"),
@@ -63,9 +63,8 @@ class Changes:
 
     def applied_to(self, source: str) -> "Scenario":
         from covey.scenarios.load import load_scenario
-        from covey.scenarios.overrides import with_overrides
 
-        return with_overrides(load_scenario(source, self.tasks), **self._settings)
+        return load_scenario(source, self.tasks, **self._settings)
 
 
 def _parameter(flag: Flag, panel: str) -> inspect.Parameter:

@@ -11,7 +11,7 @@ NO_COORDINATOR = "none"
 
 
 def agent_index(scenario: Scenario, agent_id: str) -> int:
-    ids = [agent.id for agent in scenario.agents]
+    ids = [agent.id for agent in scenario.all_agents]
     if agent_id not in ids:
         known = ", ".join(ids[:20]) + ", ..." * (len(ids) > 20)
         raise InputError(f"{scenario.name}: there is no agent {agent_id!r}. Use one of: {known}")
@@ -19,7 +19,7 @@ def agent_index(scenario: Scenario, agent_id: str) -> int:
 
 
 def _agent_address(scenario: Scenario, index: int) -> Address:
-    addresses, agent_id = scenario.network.addresses, scenario.agents[index].id
+    addresses, agent_id = scenario.network.addresses, scenario.all_agents[index].id
     if not addresses:
         return Address(DEFAULT_COORDINATOR.host, DEFAULT_COORDINATOR.port + 1 + index)
     if agent_id not in addresses:

@@ -4,7 +4,6 @@ On a plane the two are the same. In a table of `places`, name number n is the po
 stored as {lat, lon, alt}, and is the point (lon, lat) with `alt` beside it; the satellite itself has no position.
 """
 
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -15,7 +14,7 @@ from covey.planning.environment import Places
 from covey.planning.model import Agent
 from covey.scenarios.positions import HOW_TO_WRITE, degrees_and_height, gather_position
 from covey.scenarios.reading.document import Place, PlacedError, plain
-from covey.scenarios.reading.spelling import suggestion
+from covey.scenarios.reading.spelling import as_name, suggestion
 
 Entry = dict[str, Any]  # the data of one agent or task
 SECTIONS = ("agents", "tasks", "events")
@@ -46,9 +45,20 @@ class Notation:
             places if isinstance(places, Places) else None, agents if isinstance(agents, list | tuple) else ()
         )
 
+    @property
+    def is_plane(self) -> bool:
+        return not (self.numbers or self.in_orbit)
+
     def read(self, section: str, entries: Any) -> Any:
         """From the stored form to points. Raises PlacedError."""
-        return self._each(section, entries, self._read_in_orbit if self.in_orbit else self._read_names)
+        return self._each(section, entries, self._reader)
+
+    def read_task(self, task: Entry) -> Entry:
+        """The same for one task alone."""
+        copy = dict(task)
+        if not self.is_plane:
+            self._reader(copy, False, ())
+        return copy
 
     def stored(self, section: str, entries: Any) -> Any:
         """From dumped points to the stored form."""
@@ -59,8 +69,12 @@ class Notation:
 
         return self._each(section, entries, _store_in_orbit if self.in_orbit else with_names)
 
+    @property
+    def _reader(self) -> Callable[[Entry, bool, Place], None]:
+        return self._read_in_orbit if self.in_orbit else self._read_names
+
     def _each(self, section: str, entries: Any, change: Callable[[Entry, bool, Place], None]) -> Any:
-        if not (self.numbers or self.in_orbit) or not isinstance(entries, list | tuple):
+        if self.is_plane or not isinstance(entries, list | tuple):
             return entries
         copies = [dict(entry) if isinstance(entry, Mapping) else entry for entry in entries]
         for index, entry in enumerate(copies):
@@ -85,7 +99,7 @@ class Notation:
     def _number_of(self, given: Any, place: Place) -> int:
         if not isinstance(given, str | int | float):
             raise PlacedError(place, f"must be a name from `places`, such as {plain(next(iter(self.numbers)))}")
-        if (name := unicodedata.normalize("NFC", str(given)).strip()) not in self.numbers:
+        if (name := as_name(given)) not in self.numbers:
             raise PlacedError(place, f"there is no place {plain(name)}. {suggestion(name, self.numbers)}")
         return self.numbers[name]
 
@@ -106,7 +120,10 @@ class Notation:
 
 
 def has_orbit(agent: Any) -> bool:
-    return bool(agent.get("orbit") if isinstance(agent, Mapping) else isinstance(agent, Agent) and agent.orbit)
+    """Or stands for several that have."""
+    if isinstance(agent, Mapping):
+        return any(agent.get(key) for key in ("orbit", "orbits", "walker"))
+    return isinstance(agent, Agent) and agent.orbit is not None
 
 
 def _store_in_orbit(entry: Entry, is_agent: bool, _place: Place) -> None:

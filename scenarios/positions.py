@@ -55,7 +55,7 @@ def project_task(task: dict[str, Any], geo: Geo | None) -> None:
                 raise PlacedError(slot.place, "this scenario has no real places. Write the position as [x, y]")
             if apart(place, (geo.lat, geo.lon)) > MAX_REACH:
                 raise _too_large([(slot, place)], geo)
-            task[slot.key] = geo.to_plane(*place)
+            slot.entry[slot.key] = geo.to_plane(*place)
         elif geo and (pair := _pair(slot.value)) and _readings([pair], (geo.lat, geo.lon)):
             raise PlacedError(slot.place, f"[x, y] means metres, and these look like degrees. Write {HOW_TO_WRITE}")
 

@@ -16,8 +16,8 @@ def check_references(agents: Sequence[Agent], tasks: Sequence[Task], network: Ne
     """Raises PlacedError at the first fault."""
     placed_agents, placed_tasks = agents_by_place(agents, events), tasks_by_place(tasks, events)
     fleet = {agent.id: agent for agent in placed_agents.values()}
-    _unique(((*place, "id"), agent.id) for place, agent in placed_agents.items())
-    task_ids = _unique(((*place, "id"), task.id) for place, task in placed_tasks.items())
+    unique(((*place, "id"), agent.id) for place, agent in placed_agents.items())
+    task_ids = unique(((*place, "id"), task.id) for place, task in placed_tasks.items())
     _check_order(placed_tasks, task_ids)
     for place, name in _agents_in_network(network):
         _require(place, "agent", name, fleet)
@@ -42,11 +42,11 @@ def _require(place: Place, kind: str, name: str, known: Collection[str]) -> None
         raise PlacedError(place, f"there is no {kind} {name}. {suggestion(name, known)}")
 
 
-def _unique(mentions: Iterable[Mention]) -> Collection[str]:
+def unique(mentions: Iterable[Mention]) -> Collection[str]:
     first: dict[str, Place] = {}
     for place, name in mentions:
         if first.setdefault(name, place) != place:
-            section, index = first[name][:2]
+            section, index = first[name][-2:] if first[name][0] == "places" else first[name][:2]
             raise PlacedError(place, f"duplicate id {name}, which {section}[{index}] has too. Rename one")
     return first
 

@@ -1,18 +1,26 @@
 """A whole scenario, checked."""
 
-from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, FieldSerializationInfo, SerializerFunctionWrapHandler, field_serializer, model_validator
+from pydantic import (
+    AwareDatetime,
+    Field,
+    FieldSerializationInfo,
+    SerializerFunctionWrapHandler,
+    field_serializer,
+    model_validator,
+)
 
 from covey.planning.environment import Environment, Places, Zone
 from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Amount, Name, Positive, Spec, Task
 from covey.protocol.config import Settings
 from covey.protocol.events import Event, Join, NewTask
 from covey.protocol.network import Network
+from covey.scenarios.consistency import check_consistency
 from covey.scenarios.geo import Geo
 from covey.scenarios.notation import SECTIONS, Notation
 from covey.scenarios.references import check_references
+from covey.scenarios.targets.options import Targets
 
 FORMAT = 1
 MAX_EVENTS = 100_000
@@ -44,10 +52,11 @@ class Scenario(Spec):
     settings: Settings = Field(default_factory=Settings)
     zones: tuple[Zone, ...] | None = None
     places: Places | None = None
-    start: datetime | None = None
+    start: AwareDatetime | None = None
     until: Positive | None = None
     time_step: Positive | None = None
     tolerance: Tolerance | None = None
+    targets: Targets | None = None  # how its file of tasks was read, and how injected ones will be
     geo: Geo | None = None  # where the plane lies, if its places are real
     assumptions: tuple[str, ...] | None = None  # what was guessed or left out when its files were read
 
@@ -66,6 +75,7 @@ class Scenario(Spec):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         check_references(self.agents, self.tasks, self.network, self.events)
+        check_consistency(self)
         return self
 
     @property

@@ -1,6 +1,6 @@
 """The coordinator's answers to `covey inject` and `covey status`."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -9,17 +9,20 @@ from covey.coordinator.injection_requests import InjectionRequest
 from covey.coordinator.process.requests import Request, Response
 from covey.planning.errors import InputError
 from covey.protocol.events import Event
-from covey.scenarios.load import task_from
+from covey.scenarios.injection import InjectedTasks, reading_of
 from covey.scenarios.scenario import Scenario
 
 MAX_TICKETS = 4_096
 EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 
+Ticket = tuple[InjectionRequest, tuple[str, ...]]  # with its warnings
+
 
 class RequestHandler:
     def __init__(self, scenario: Scenario, coordinator: Coordinator) -> None:
         self._scenario, self._coordinator = scenario, coordinator
-        self._tickets: dict[str, InjectionRequest] = {}  # by nonce, oldest first
+        self._tickets: dict[str, Ticket] = {}  # by nonce, oldest first
+        self._tasks = InjectedTasks(scenario)
 
     def answer(self, frame: bytes, now: float, *, allowed: bool) -> Response:
         try:
@@ -35,25 +38,36 @@ class RequestHandler:
         if question.topic == "stop":
             self._coordinator.stop(now)
             return Response(nonce=question.nonce, outcome="done", text="the coordinator is stopping the fleet")
+        if question.topic == "reading":
+            return Response(nonce=question.nonce, outcome="done", view=reading_of(self._scenario))
         try:
-            ticket = self._ticket(question, now)
+            request, warnings = self._ticket(question, now)
         except InputError as error:
             return Response(nonce=question.nonce, outcome="refused", text=str(error)[:2_000])
-        return Response(nonce=question.nonce, outcome="done" if ticket.arrived else "pending", text=ticket.text)
+        outcome: Literal["done", "pending"] = "done" if request.arrived else "pending"
+        return Response(nonce=question.nonce, outcome=outcome, text=request.text, warnings=warnings)
 
-    def _ticket(self, question: Request, now: float) -> InjectionRequest:
+    def _ticket(self, question: Request, now: float) -> Ticket:
         if question.nonce not in self._tickets:
-            self._tickets[question.nonce] = self._coordinator.request(self._event(question.event), now)
+            self._tickets[question.nonce] = self._inject(question.event, now)
             if len(self._tickets) > MAX_TICKETS:
                 del self._tickets[next(iter(self._tickets))]
         return self._tickets[question.nonce]
 
-    def _event(self, given: dict[str, Any]) -> Event:
-        fields = given | {"at": 0}  # the conductor stamps it with the time at which it takes effect
-        if given.get("kind") == "task" and isinstance(task := given.get("task"), dict):
-            fields["task"] = task_from(self._scenario, task, f"task {task.get('id', '')}".strip())
-        try:
-            return EVENT.validate_python(fields)
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise InputError(f"{'.'.join(map(str, first['loc'])) or 'event'}: {first['msg']}") from None
+    def _inject(self, given: dict[str, Any], now: float) -> Ticket:
+        fields = given | {"at": 0}  # the coordinator stamps it with the time at which it takes effect
+        if given.get("kind") != "task" or not isinstance(given.get("task"), dict):
+            return self._coordinator.request(_event(fields), now), ()
+        time = max(self._coordinator.clock.read(now) or 0.0, 0.0)
+        task, warnings = self._tasks.checked(given["task"], time)
+        request = self._coordinator.request(_event(fields | {"task": task}), now)
+        self._tasks.remember(task)
+        return request, warnings
+
+
+def _event(fields: dict[str, Any]) -> Event:
+    try:
+        return EVENT.validate_python(fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{'.'.join(map(str, first['loc'])) or 'event'}: {first['msg']}") from None

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 class Request(BaseModel):
     nonce: str = Field(max_length=64, default_factory=lambda: secrets.token_hex(8))
-    topic: Literal["status", "inject", "stop"]
+    topic: Literal["status", "inject", "stop", "reading"]  # the last: how to read a file of tasks for this fleet
     event: dict[str, Any] = Field(default_factory=dict)  # checked by the coordinator, which knows the scenario
 
 
@@ -16,4 +16,5 @@ class Response(BaseModel):
     nonce: str
     outcome: Literal["pending", "done", "refused"]
     text: str = ""
+    warnings: tuple[str, ...] = ()
     view: dict[str, Any] | None = None

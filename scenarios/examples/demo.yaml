@@ -26,7 +26,9 @@ tasks:
 network: {topology: ring}
 
 events:
-  - {at: 14, kind: task, task: {<<: *task, id: wildfire, position: [20, 13], sensors: [IR, MW, VIS], score: 360}}
+  - at: 14
+    kind: task
+    task: {<<: *task, id: wildfire, position: [20, 13], sensors: [IR, MW, VIS], score: 360, t_start: 14}
   - {at: 24, kind: sensor_failure, agent: curlew, sensor: VIS}
   - {at: 40, kind: bus_failure, agent: dunlin}
 

@@ -127,7 +127,7 @@ def _unknown_key(model: type[BaseModel], loc: Place) -> str:
     key = str(loc[-1])
     if ":" in key:
         return "unknown key. Put an ordinary space after the colon."
-    if re.fullmatch(r"\d+", key):
+    if re.fullmatch(r"\d+( ?[a-z/]{1,7})?", key):
         return "unknown key. If this is the end of a number, write a decimal point, not a comma."
     return f"unknown key. {suggestion(_meant_key(model, loc) or key, _keys_beside(model, loc))}"
 

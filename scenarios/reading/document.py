@@ -16,6 +16,10 @@ class PlacedError(ValueError):
         super().__init__(message)
         self.place = place
 
+    @property
+    def sentence(self) -> str:
+        return str(self) + "." * (not str(self).endswith((".", "?")))
+
 
 class WrittenInt(int):
     """A number that prints as it was written, so that the id 007 stays 007."""

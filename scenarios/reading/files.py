@@ -13,6 +13,8 @@ from covey.scenarios.reading.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)
 
+PLACE_FILES = (".csv", ".tsv", ".xlsx", ".geojson", ".kml", ".kmz", ".gpx", ".plan", ".waypoints")
+
 
 def open_document(path: Path, limits: Mapping[str, int] | None = None) -> Document:
     """`limits`, on the lengths of top-level lists, only cut slow parsing short: callers still check them."""

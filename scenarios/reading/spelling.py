@@ -6,11 +6,17 @@ from collections.abc import Iterable
 from covey.scenarios.reading.document import plain
 
 LISTED = 30
+NAMED = 5  # in a warning
 
 
 def folded(name: str) -> str:
     """The same for names that differ only in case or in the width of their letters."""
     return unicodedata.normalize("NFKC", name).casefold()
+
+
+def as_name(value: object) -> str:
+    """As the models will store it."""
+    return unicodedata.normalize("NFC", str(value)).strip()
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:

@@ -1,1 +1,1 @@
-"""Tasks from CSV and GeoJSON files."""
+"""Tasks and zones from the files that people have."""

@@ -1,14 +1,15 @@
 """The `targets` section of a scenario: how to read a file of tasks."""
 
+import json
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from covey.planning.model import Name, Number, Spec
+from covey.scenarios.reading.dates import time_zone
 
-Shared = Literal[
-    "sensors", "score", "cost", "t_start", "t_end", "duration", "t_corr", "decay", "partial", "radius", "gamma"
-]
+Timing = Literal["t_start", "t_end", "windows", "duration", "t_corr", "after"]
+Shared = Literal["sensors", "score", "cost", Timing, "decay", "partial", "radius", "gamma", "group", "alt", "sun"]
 Key = Literal["id", "lat", "lon", "x", "y", "position", Shared]
 
 
@@ -20,16 +21,32 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-class Targets(Spec):
-    """Tasks from a CSV or GeoJSON file."""
+def _known_zone(name: str) -> str:
+    time_zone(name)
+    return name
 
-    file: str | None = None  # relative to the scenario
+
+def _as_stored(defaults: dict[str, Any]) -> Any:
+    """So that a scenario is the same after it has been stored: lists for tuples, and text for infinity."""
+    try:
+        return json.loads(json.dumps(defaults, default=str), parse_constant=str)
+    except (TypeError, ValueError):
+        raise ValueError("these must be numbers, text and lists") from None
+
+
+class Targets(Spec):
+    """How to read a file of tasks."""
+
+    file: str | None = None  # relative to the scenario; gone once it has been read
+    sheet: Name | None = None
     columns: dict[Key, Name | None] = Field(default_factory=dict)  # null ignores the column of that name
-    defaults: dict[Shared, Any] = Field(default_factory=dict)
+    defaults: Annotated[dict[Shared, Any], AfterValidator(_as_stored)] = Field(default_factory=dict)
     at_least: dict[Name, Number] = Field(default_factory=dict)  # by column
     at_most: dict[Name, Number] = Field(default_factory=dict)
     encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
     decimal: Literal[".", ","] | None = None
+    day_first: bool | None = None
+    time_zone: Annotated[Name, AfterValidator(_known_zone)] | None = None
 
     @property
     def shared(self) -> dict[str, Any]:

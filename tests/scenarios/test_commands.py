@@ -77,7 +77,7 @@ def test_the_published_schema_is_current(covey):
 
 
 def test_every_key_is_described_and_documented():
-    manual = (DOCS / "scenarios.md").read_text() + (DOCS / "targets.md").read_text()
+    manual = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
     keys = [pair for model in (SCHEMA, *SCHEMA["$defs"].values()) for pair in model["properties"].items()]
     assert [key for key, schema in keys if "description" not in schema or f"`{key}`" not in manual] == []
 
@@ -118,4 +118,12 @@ def test_loading_json_imports_nothing_heavy(save):
     path = save("s.json", load_scenario("wildfire").model_dump_json(exclude_none=True))
     script = "import sys, covey.scenarios.load as load; load.load_scenario(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=True).stdout
-    assert {"numpy", "pyproj", "ruamel.yaml", "difflib", "covey.scenarios.targets"}.isdisjoint(modules.split())
+    assert {
+        "pyproj",
+        "shapely",
+        "sgp4",
+        "openpyxl",
+        "ruamel.yaml",
+        "difflib",
+        "covey.scenarios.targets.formats",
+    }.isdisjoint(modules.split())

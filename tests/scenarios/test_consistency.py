@@ -9,15 +9,20 @@ import pytest
 
 from covey.planning.errors import InputError
 from covey.scenarios.examples import bundled
-from covey.scenarios.load import load_scenario, read_document, scenario_from, task_from, warnings_about
+from covey.scenarios.load import load_scenario, read_document, scenario_from, warnings_about
 
 AGENTS = [{"id": "a1", "position": [0, 0], "sensors": ["IR"]}, {"id": "a2", "position": [4, 0], "sensors": ["MW"]}]
 TASK = {"id": "A", "position": [0, 3], "sensors": ["IR", "MW"], "score": 100}
+LATE = TASK | {"id": "B", "decay": 0.001}
 CASES = Path(__file__).parents[3] / "shared" / "cases"
 
 
 def scenario(**changes):
     return scenario_from({"agents": AGENTS, "tasks": [TASK]} | changes)
+
+
+def fleet(**keys):
+    return [agent | keys for agent in AGENTS]
 
 
 def event(kind, at=1, **keys):
@@ -40,6 +45,13 @@ def event(kind, at=1, **keys):
         ({"network": {"faults": [{"link": ["zz", "a1"]}]}}, "network.faults[0].link[0]: there is no agent zz"),
         ({"network": {"faults": [{"groups": [["zz"]]}]}}, "network.faults[0].groups[0][0]: there is no agent zz"),
         ({"network": {"addresses": {"zz": "localhost:1"}}}, "network.addresses.zz: there is no agent zz"),
+        ({"tasks": [TASK | {"after": "a"}]}, "tasks[0] (A).after[0].task: there is no task a. Did you mean A?"),
+        ({"tasks": [TASK | {"after": "B"}, TASK | {"id": "B", "after": "A"}]}, "a cycle: A after B after A"),
+        ({"tasks": [TASK | {"after": "A"}]}, "a cycle: A after A"),
+        ({"tasks": [TASK, TASK | {"id": "B", "after": {"task": "A", "min": 2, "max": 1}}]}, "max (1) is below min"),
+        ({"tasks": [TASK | {"windows": [[0, 1], [5, 4]]}]}, "windows[1]: ends (4) before it begins (5)"),
+        ({"events": [event("task", task=TASK | {"id": "B"}, heard_by=["zz"])]}, "heard_by[0]: there is no agent zz"),
+        ({"events": [event("join", agent=AGENTS[0])]}, "events[0].agent (a1).id: duplicate id a1"),
         ({"network": {"loss": True}}, "network.loss: must be a number, not true"),
         ({"settings": {"seed": True}}, "settings.seed: must be a number, not true"),
     ],
@@ -55,19 +67,20 @@ def test_sensors_match_in_any_case():
     loaded = scenario(tasks=[TASK | {"sensors": ["ir", "\uff2d\uff37"]}], events=events)
     assert [task.sensors for task in loaded.all_tasks] == [("IR", "MW"), ("MW",)]
     assert loaded.events[1].sensor == "IR"
-    assert task_from(loaded, TASK | {"id": "C", "sensors": "ir"}).sensors == ("IR",)
     assert warnings_about(loaded) == []
+
+
+def test_a_joiner_may_be_named_and_its_sensors_match():
+    joins = event("join", agent=AGENTS[1] | {"id": "new", "sensors": ["mw"]})
+    events = [joins, event("sensor_failure", 2, agent="new", sensor="Mw")]
+    loaded = scenario(events=events, network={"edges": [["a1", "a2"], ["a2", "new"]]})
+    assert (loaded.all_agents[2].sensors, loaded.events[1].sensor, warnings_about(loaded)) == (("MW",), "MW", [])
 
 
 def test_spellings_that_are_both_carried_and_needed_stay_apart():
     loaded = scenario(agents=[AGENTS[0], AGENTS[1] | {"sensors": ["ir"]}], tasks=[TASK | {"sensors": ["IR", "ir"]}])
     assert loaded.tasks[0].sensors == ("IR", "ir")
     assert warnings_about(loaded) == ["these sensors differ only in case, and count as different: IR, ir"]
-
-
-def test_a_new_task_may_not_reuse_an_id():
-    with pytest.raises(InputError, match="already has a task A"):
-        task_from(scenario(), TASK)
 
 
 @pytest.mark.parametrize(
@@ -88,10 +101,53 @@ def test_a_new_task_may_not_reuse_an_id():
         ({"network": {"range": 3}}, "not all agents are in range"),
         ({"events": [event("restart", agent="a1")]}, "with no bus_failure before it"),
         ({"events": [event("task", 5, task=TASK | {"id": "B"}), event("cancel", task="B")]}, "before it appears"),
+        (
+            {"agents": fleet(return_by=2)},
+            "for a1, a2: a1 has 2 and needs 3. Plain numbers are seconds: for minutes, write",
+        ),
+        ({"agents": fleet(home=[0, 0], endurance=5)}, "endurance is too short for any task, for a1, a2"),
+        ({"agents": fleet(endurance=50)}, "with no home, endurance ends at the last image"),
+        ({"agents": fleet(turnaround=5)}, "turnaround needs a home and an endurance"),
+        ({"agents": fleet(travel_cost=40)}, "at best A scores 100 and costs 120. Raise the scores"),
+        ({"geo": {"lat": 46.5, "lon": 8.1}}, "default speed of 1 is 1 m/s, a slow walk, for a1, a2. Set one"),
+        ({"tasks": [TASK | {"cost": 50}]}, "the score of A does not cover the cost of its images"),
+        ({"tasks": [TASK | {"score": 0}]}, "every score is 0"),
+        ({"tasks": [TASK | {"t_start": 9, "windows": [[1, 8]]}]}, "no window of A lies between"),
+        ({"tasks": [TASK | {"group": "g"}, TASK | {"id": "B", "group": "g", "after": "A"}]}, "of its own group"),
+        ({"until": 60}, "until: for satellites only"),
+        ({"events": [event("task", 600, task=LATE)]}, "B has lost 45% of its score when it appears at 600. Give it"),
+        (
+            {"events": [event("join", 5, agent=AGENTS[0] | {"id": "b"}), event("bus_failure", agent="b")]},
+            "before it joins",
+        ),
     ],
 )
 def test_warnings(changes, expected):
     assert expected in warnings_about(scenario(**changes))[0]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"agents": fleet(speed=1), "geo": {"lat": 46.5, "lon": 8.1}},
+        {"agents": fleet(return_by=5)},
+        {"agents": fleet(travel_cost=40), "tasks": [TASK, TASK | {"id": "B"}]},
+        {"tasks": [TASK | {"cost": 50}, TASK | {"id": "B", "after": "A"}]},
+        {"events": [event("task", 600, task=LATE | {"t_start": 0})]},
+    ],
+    ids=["a speed of 1 that is meant", "just in time", "pay together", "first at a loss", "a decay that is meant"],
+)
+def test_no_warning_for_what_is_sound(changes):
+    assert warnings_about(scenario(**changes)) == []
+
+
+def test_overrides_come_before_the_one_check():
+    data = {"agents": AGENTS, "network": {"edges": [["a1", "gone"]], "loss": 0.5}}
+    loaded = load_scenario(data, topology="ring", seed=3, effort=None)
+    assert (loaded.network.edges, loaded.network.loss, loaded.settings.seed) == (None, 0.5, 3)
+    assert load_scenario(loaded) is loaded and load_scenario(loaded, loss=0).network.topology == "ring"
+    with pytest.raises(InputError, match="the setting loss: must be at most 1"):
+        load_scenario(loaded, loss=2)
 
 
 def _containers(value):

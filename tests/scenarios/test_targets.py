@@ -1,8 +1,11 @@
 """Tasks from CSV and GeoJSON files."""
 
+import csv
+import io
 import json
 import math
 import random
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,7 +21,7 @@ SHARED = Path(__file__).parents[3] / "shared" / "cases" / "targets"
 
 
 def fleet(position=(0, 0), **targets):
-    return {"agents": [{"id": "a", "position": position, "sensors": ["IR", "MW"]}], "targets": targets}
+    return {"agents": [{"id": "a", "position": position, "sensors": ["IR", "MW"], "speed": 10}], "targets": targets}
 
 
 @pytest.fixture
@@ -77,11 +80,11 @@ def test_every_way_of_saving_gives_the_same_tasks(load, way):
     ("content", "warning"),
     [
         (CSV.encode("cp1252"), "Windows-1252"),
-        (CSV.replace("\n", "\n,m,m,,points,s\n", 1), "line 2: left out as a row of units"),
+        (CSV.replace("\n", "\n,m,m,,points,s\n", 1), "line 2: read as a row of units"),
         (CSV + "Total,5.5,-1.25,,1230.5,50\n", "line 4: left out as a row of totals"),
         (CSV + "\nSource: field survey\n", "line 5: left out as a note"),
         (CSV.replace("t_end", "t_end,durration"), "durration is ignored. If it means duration"),
-        (CSV.replace("t_end", "t_end (min)"), "its unit is not converted"),
+        (CSV.replace("t_end", "t_end (ticks)"), "its unit is not known"),
     ],
 )
 def test_what_is_assumed_is_said(load, content, warning):
@@ -99,7 +102,7 @@ def test_what_is_assumed_is_said(load, content, warning):
         (CSV.replace("30", "-30"), "line 3, column score: must be at least 0"),
         (CSV.replace("30", ""), "line 3, column score: has no value.*targets.defaults.score"),
         (CSV.replace("-3.25", "inf"), "line 3, column y: must be at most"),
-        (CSV.replace("50\n", "2024-05-01 10:00\n"), "line 2, column t_end: .*counted from the start"),
+        (CSV.replace("50\n", "2024-05-01 10:00\n"), "line 2, column t_end: .*has no `start`"),
         (CSV.replace("1.5", "1,5"), "line 2: 7 values under 6 headings"),
         (CSV.replace("50\n", '"50\n'), "line 2: a quoted value runs to the end"),
         (CSV.replace("t_end", "Score"), "duplicate column score"),
@@ -136,9 +139,20 @@ def test_columns_defaults_and_bounds(load):
         load(CSV, defaults={"decay": -1})
 
 
-def test_repeated_names_are_not_ids(load):
-    scenario = load(CSV.replace("id,", "name,").replace("007", "Café"))
-    assert [task.id for task in scenario.tasks] == ["t1", "t2"] and "duplicate" in warnings_about(scenario)[0]
+@pytest.mark.parametrize(
+    ("heading", "names", "ids"),
+    [
+        ("name", ["dam", "", "mill"], ["dam", "t2", "mill"]),
+        ("name", ["t2", "", "t2-2"], ["t2", "t2-3", "t2-2"]),
+        ("name", ["dam", "dam", "dam-2", "mill"], ["dam", "dam-3", "dam-2", "mill"]),
+        ("name", ["x" * 101, "mill"], ["x" * 92 + "-2", "mill"]),
+        ("id", ["t2", ""], ["t2", "t2-2"]),
+    ],
+)
+def test_only_a_row_whose_name_cannot_serve_gets_a_made_up_id(load, heading, names, ids):
+    scenario = load(f"{heading},x,y,sensors,score\n" + "".join(f"{name},1,2,IR,5\n" for name in names))
+    assert [task.id for task in scenario.tasks] == ids
+    assert "in 1 place(s)" in warnings_about(scenario)[0]
 
 
 @pytest.mark.parametrize(("cell", "expected"), [("0", (0, 0)), ("0.1+0.5", (0.1, 0.5)), ('"[0.1, 0.5]"', (0.1, 0.5))])
@@ -172,6 +186,12 @@ def test_a_scenario_names_its_file_relative_to_itself(save, section):
         "X,Y\n-8.125,46.51",
         "WKT,note\nPOINT (-8.125 46.51),",
         'coordinates,note\n"46.51, -8.125",',
+        "lat,lon\n46-30-36N,008-07-30W",
+        "lat,lon\n463036N,0080730W",
+        'GPSLatitude,GPSLongitude\n"46 deg 30\' 36.00"" N","8 deg 7\' 30.00"" W"',
+        "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n46.51,North,8.125,West",
+        'SourceFile,GPSPosition\na.jpg,"46 deg 30\' 36.00"" N, 8 deg 7\' 30.00"" W"',
+        "@id\t@lat\t@lon\n1\t46.51\t-8.125",
     ],
 )
 def test_ways_to_write_a_real_place(load, text):
@@ -194,7 +214,7 @@ def test_geojson_points_shapes_and_gaps(load):
     assert [(task.id, task.score) for task in scenario.tasks] == [("0", 5), ("2", 5)]
     assert places(scenario) == [(46.51, -8.125), (46.501, -8.199)]
     missing, shapes = warnings_about(scenario)
-    assert "1 feature(s) have no geometry" in missing and "1 feature(s) are not single points" in shapes
+    assert "1 empty feature(s)" in missing and "1 feature(s) are not single points" in shapes
 
 
 def test_geojson_on_a_plain_plane(load):
@@ -218,26 +238,44 @@ def test_geojson_faults(load, text, expected):
         load(text, "t.geojson", position=BASE)
 
 
-@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2", "@SUM(A1)", " =1", "'=1"])
+def test_properties_that_differ_only_in_a_sign_or_in_case(load):
+    data = json.loads(collection({"coordinates": [-8.1, 46.5]}, {"coordinates": [-8.2, 46.5]}))
+    for feature, score in zip(data["features"], ("score", "Score"), strict=True):
+        feature["id"] = f"node/{feature['id']}"
+        feature["properties"] = {"@id": "other", "_id": 1, "sensors": "IR", score: 7}
+    scenario = load(json.dumps(data), "t.geojson", position=BASE)
+    assert [(task.id, task.score) for task in scenario.tasks] == [("node/0", 7), ("node/1", 7)]
+
+
+@pytest.mark.parametrize("name", ["urn:ogc:def:crs:EPSG::4674", *(f"EPSG:{code}" for code in (4490, 6668, 6318, 4171))])
+def test_a_reference_system_in_degrees_is_read(load, name):
+    text = collection({"coordinates": [-8.125, 46.51]}, crs={"type": "name", "properties": {"name": name}})
+    assert places(load(text, "t.geojson", position=BASE)) == [(46.51, -8.125)]
+
+
+def test_another_datum_is_converted_or_else_said_to_be_unchecked(load, monkeypatch):
+    text = collection({"coordinates": [139.7, 35.7]}, crs={"properties": {"name": "EPSG:4301"}})  # Tokyo's old datum
+    scenario = load(text, "t.geojson", position={"lat": 35.7, "lon": 139.7})
+    assert 400 < math.dist(scenario.agents[0].position, scenario.tasks[0].position) < 500
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    assert "covey[crs]" in warnings_about(load(text, "t.geojson", position={"lat": 35.7, "lon": 139.7}))[0]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2", "@SUM(A1)", " =1", "'=1", "\uff1d1+1", "\u3000\uff201"])
 def test_formulas_stay_text_and_come_back(text):
     assert as_text(text) == f"'{text}"
     assert as_written(as_text(text)) == text
 
 
-@pytest.mark.parametrize(
-    ("name", "text"), [("t.csv", CSV), ("t.geojson", collection({"coordinates": [-8.1, 46.5]}))], ids=["csv", "geojson"]
-)
-def test_damaged_files_load_or_are_refused_in_words(load, name, text):
-    rng, refused = random.Random(name), 0
-    for _ in range(200):
-        content = bytearray(text.encode())
-        start = rng.randrange(len(content))
-        content[start : start + rng.randrange(4)] = rng.choices(b'",;\n\0\xff[]{}-.e9 ', k=rng.randrange(3))
-        try:
-            load(bytes(content), name, position=BASE)
-        except InputError:
-            refused += 1
-    assert 0 < refused < 200
+def test_no_separator_makes_a_formula_of_any_text():
+    rng = random.Random(0)
+    for text in ("".join(rng.choices("a;,\t|=\uff1d+'\" ", k=rng.randrange(1, 8))) for _ in range(3_000)):
+        line = io.StringIO()
+        csv.writer(line).writerow(["agent", as_text(text)])
+        for delimiter in ",;\t|":
+            cells = next(csv.reader([line.getvalue()], delimiter=delimiter))
+            assert not any(cell.lstrip().startswith(("=", "\uff1d", "+")) for cell in cells), text
+        assert as_written(as_text(text)) == text
 
 
 @pytest.mark.shared

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from covey.scenarios.reading.document import plain
 
+LONGEST = 200  # characters of a value that are looked at
 NO_LIMIT = ("inf", "+inf", ".inf", "infinity", "\u221e")
 THOUSANDS = {".": ",", ",": "."}  # by decimal mark
 NUMBER = {
@@ -14,13 +15,18 @@ NUMBER = {
     )
     for mark, thousands in THOUSANDS.items()
 }
+DIGITS = r"[-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[-+]?\d+)?"  # the part of a value that may be a number
 PART = r"(\d+(?:[.,]\d+)?)"
-ANGLE = re.compile(rf"([-+nsew]?) ?{PART}(?:[°o:d ] ?(?:{PART}(?:[':m ] ?(?:{PART} ?(?:\"|'')?)?)?)?)? ?([nsew]?)")
+ANGLE = re.compile(
+    rf"([-+nsew]?) ?{PART}(?: ?[-°o:d ] ?(?:{PART}(?: ?[-':m ] ?(?:{PART} ?(?:\"|'')?)?)?)?)? ?([nsew]?)"
+)
+ANGLE_WORDS = {"°": r"deg(rees)?", "'": r"min(utes)?", '"': r"sec(onds)?", r"\1": r"([nsew])(orth|outh|ast|est)"}
+PACKED_ANGLE = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([nsew])")  # as in notices to airmen: 463009N
 LOOK_ALIKES = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
 
 
-def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFKC", text[:200]).translate(LOOK_ALIKES).strip().lower()
+def tidied(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text[:LONGEST]).translate(LOOK_ALIKES).lower().split())
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -33,41 +39,53 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The marks that some cell proves: 1,5 does, and 1,500 does not."""
-    readings = (_readings(_tidy(cell)) for cell in cells if "." in cell or "," in cell)
+    """The marks that some cell proves: 1,5 and 1,5 h do, and 1,500 does not."""
+    numbers = (re.fullmatch(rf"({DIGITS})\D*", tidied(cell)) for cell in cells if "." in cell or "," in cell)
+    readings = (_readings(found[1]) for found in numbers if found)
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 
 def number(text: str, mark: str | None) -> float:
     """`mark` settles what reads both ways. Raises ValueError."""
-    tidy = _tidy(text)
+    tidy = tidied(text)
     if tidy in NO_LIMIT:
         return float("inf")
     readings = _readings(tidy)
     if not readings:
-        is_time = re.match(r"\d{4}-\d\d-\d\d|\d+[/.]\d+[/.]\d\d|\d+:\d\d", tidy)
-        cure = "Give times as numbers, counted from the start" if is_time else "Write one such as 12.5, with no unit"
-        raise ValueError(f"{plain(text)!r} is not a number. {cure}")
+        raise ValueError(f"{plain(text)!r} is not a number. Write one such as 12.5")
     if len(values := set(readings.values())) == 1:
         return values.pop()
     if mark is None:
-        cure = 'Name the decimal mark in the scenario: targets: {decimal: "."} or {decimal: ","}'
+        cure = 'Write it so, or for a file of tasks name the mark: targets: {decimal: "."} or {decimal: ","}'
         raise ValueError(f"{text} could be {min(values):g} or {max(values):g}. {cure}")
     return readings[mark]
 
 
 def angle(text: str, hemispheres: str) -> float:
     """Decimal degrees, from 46.5, 46,5, 46.5 N or 46°30'00"N. `hemispheres` is "ns" or "ew". Raises ValueError."""
-    tidy = _tidy(text)
+    tidy = tidied(text)
     if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", tidy):
         return float(tidy.replace(",", "."))
+    for symbol, word in ANGLE_WORDS.items():
+        tidy = re.sub(word, symbol, tidy)
+    if packed := PACKED_ANGLE.fullmatch(tidy):
+        tidy = " ".join(packed.groups())
     fault = ValueError(f"{plain(text)!r} is not an angle. Write decimal degrees, such as 46.5")
     if not (found := ANGLE.fullmatch(tidy)) or (found[1] and found[5]):
         raise fault
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.groups()[1:4])
-    if max(minutes, seconds) > 60:
+    if max(minutes, seconds) > 60 or (found[3] and not degrees.is_integer()):
         raise fault
     side = found[1] or found[5]
     if side.isalpha() and side not in hemispheres:
         raise ValueError(f"{plain(text)} is in the wrong column: latitude and longitude look swapped. Exchange them")
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", "s", "w") else 1)
+
+
+def latitude_and_longitude(text: str) -> tuple[float, float] | None:
+    """Of a place whose two angles name their hemispheres, such as 46°30'N 8°06'E. Raises ValueError."""
+    tidy = tidied(text)
+    found = re.fullmatch(r"(\d.*?[ns])[ ,;/]*(\d.*[ew])", tidy) or re.fullmatch(
+        r"([ns] ?\d.*?)[ ,;/]*([ew] ?\d.*)", tidy
+    )
+    return (angle(found[1], "ns"), angle(found[2], "ew")) if found else None

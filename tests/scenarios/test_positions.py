@@ -10,7 +10,8 @@ from pyproj import Geod
 
 from covey.planning.errors import InputError
 from covey.scenarios.geo import MAX_REACH, Geo
-from covey.scenarios.load import scenario_from, task_from, warnings_about
+from covey.scenarios.injection import InjectedTasks
+from covey.scenarios.load import scenario_from, warnings_about
 
 EARTH = Geod(ellps="WGS84")
 CENTRES = [(0, 0), (46.5, 8.1), (-17, 180), (65, -179.9), (90, 0), (-89.5, 40), (-33.9, 151.2)]
@@ -27,8 +28,12 @@ def task(position, name="new"):
 
 def data(places, start=None):
     """One agent, at the first place unless `start` is given, and a task at each."""
-    agent = {"id": "a", "position": start or real(*places[0]), "sensors": ["IR"]}
+    agent = {"id": "a", "position": start or real(*places[0]), "sensors": ["IR"], "speed": 10}
     return {"agents": [agent], "tasks": [task(real(*place), f"t{index}") for index, place in enumerate(places)]}
+
+
+def task_from(scenario, given):
+    return InjectedTasks(scenario).checked(given, 0.0)[0]
 
 
 def step(place, bearing, metres):
