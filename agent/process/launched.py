@@ -1,6 +1,6 @@
 """An agent that the launcher started.
 
-It reads its commission from standard input, takes a free port and prints it. Each further input gives everybody's
+It reads its configuration from standard input, takes a free port and prints it. Each further input gives everybody's
 ports. The end of the input means that the launcher has gone, however it went. The input is pickled, as it comes
 down a private pipe from this very installation.
 """
@@ -11,6 +11,7 @@ import pickle
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from covey.agent.process.loop import run_until_stopped
@@ -30,14 +31,21 @@ def _receive(pipe: BinaryIO) -> Any:
 
 
 def _tell_of_errors(line: LogLine) -> None:
-    """The coordinator tells the rest of the story."""
+    """The coordinator reports the rest. In UTF-8, which is not what a pipe gets on Windows."""
     if line.level == "error":
-        print(line.text, file=sys.stderr)
+        os.write(sys.stderr.fileno(), f"{line.text}\n".encode(errors="replace"))
+
+
+def _take_standard_input() -> BinaryIO:
+    """While a thread waits on it, Python cannot shut down, and on Windows an import of numpy or Shapely hangs."""
+    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
 
 
 def main() -> int:
-    # A reader of its own, since Python cannot shut down while a thread waits on sys.stdin.
-    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    pipe = _take_standard_input()
     config = _receive(pipe)
     me, coordinator = _receive(pipe)
 
@@ -54,7 +62,7 @@ def main() -> int:
                     loop.call_soon_threadsafe(learn, _receive(pipe))
 
         threading.Thread(target=follow, daemon=True).start()
-        with suppress(BrokenPipeError):
+        with suppress(OSError):
             os.write(sys.stdout.fileno(), b"port %d\n" % mesh.address.port)
         await told.wait()
 

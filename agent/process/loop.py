@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Coroutine, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,10 +16,13 @@ from covey.protocol.transport.link import TEND_EVERY
 
 Outcome = TypeVar("Outcome")
 
+# Windows has SIGBREAK, for Ctrl-Break, and never delivers SIGTERM from outside.
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+
 
 @contextmanager
 def _on_signals(act: Callable[[], object]) -> Iterator[None]:
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
     before = {number: signal.signal(number, lambda *_: act()) for number in numbers}
     try:
         yield
@@ -36,7 +39,7 @@ def _loop_is_running() -> bool:
 
 def run_until_stopped(main: Callable[[asyncio.Event], Coroutine[Any, Any, Outcome]]) -> Outcome:
     """Run `main(stop)` on a loop of its own. Ctrl-C and SIGTERM set `stop`. Works in a thread, and in a notebook."""
-    loop, stop = asyncio.SelectorEventLoop(), asyncio.Event()
+    loop, stop = asyncio.SelectorEventLoop(), asyncio.Event()  # Windows' default loop cannot watch ZeroMQ's sockets
 
     def run() -> Outcome:
         with asyncio.Runner(loop_factory=lambda: loop) as runner:
@@ -51,17 +54,20 @@ def run_until_stopped(main: Callable[[asyncio.Event], Coroutine[Any, Any, Outcom
             return run()
         with ThreadPoolExecutor(1) as thread:
             try:
-                return thread.submit(run).result()
+                outcome = thread.submit(run)
+                while not wait([outcome], TEND_EVERY).done:  # on Windows no signal ends an endless wait
+                    pass
+                return outcome.result()
             finally:
                 ask_to_stop()
 
 
 class WakeTimer:
-    """Sleeps until the core wants a tick or the chores are due, and shows that the loop turns by touching a file."""
+    """Sleeps until the core wants a tick or maintenance is due, and shows that the loop turns by touching a file."""
 
     def __init__(self, health_file: Path | None = None) -> None:
         self._health_file = health_file
-        self._chores_at = 0.0
+        self._maintenance_at = 0.0
         self._until = -math.inf
         self._woken = asyncio.Event()
         try:
@@ -70,15 +76,15 @@ class WakeTimer:
             raise InputError(f"{health_file}: cannot write the health file: {error.strerror}") from None
 
     def is_maintenance_due(self, now: float) -> bool:
-        if now < self._chores_at:
+        if now < self._maintenance_at:
             return False
-        self._chores_at = now + TEND_EVERY
+        self._maintenance_at = now + TEND_EVERY
         with suppress(OSError):  # a file that ages is the signal
             self._touch()
         return True
 
     async def sleep(self, wake_at: float) -> None:
-        self._until = min(wake_at, self._chores_at)
+        self._until = min(wake_at, self._maintenance_at)
         self._woken.clear()
         timer = asyncio.get_running_loop().call_later(self._until - time.monotonic(), self._woken.set)
         await self._woken.wait()

@@ -2,7 +2,6 @@
 
 import errno
 import ipaddress
-import os
 import re
 import socket
 import sys
@@ -113,8 +112,9 @@ def listen_on(address: Address) -> socket.socket:
             errno.EADDRINUSE: f"port {address.port} is in use. Stop what holds it, or choose another port.",
             errno.EADDRNOTAVAIL: "this machine has no such address. If it is a forwarded one, set --bind.",
         }
-        number = error.errno or 0
-        cure = cures.get(number, f"{os.strerror(number)}. Choose another address or port.")
+        cure = cures.get(
+            error.errno or 0, f"{str(error.strerror).partition(' (while')[0]}. Choose another address or port."
+        )
         raise InputError(f"cannot listen on {address}: {cure}") from None
     retransmit_eagerly(listener)
     listener.setblocking(False)
