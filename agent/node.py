@@ -1,27 +1,23 @@
 """A whole agent as bytes in and bytes out. The runtime and the simulator both drive this object."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from covey.agent.flight.vehicle import Vehicle
-from covey.agent.mind import Mind
-from covey.agent.narrator import Narrator, activity_of, status_of
-from covey.agent.receiver import Receiver
-from covey.agent.uplink import Uplink
-from covey.protocol.codec import BadFrame, OtherVersion, decode, encode
+from covey.agent import timers
+from covey.agent.coordinator_link import CoordinatorLink
+from covey.agent.core import AgentCore
+from covey.agent.flight.vehicle import FullVehicle
+from covey.agent.link_emulator import LinkEmulator
+from covey.agent.reporter import StatusReporter
+from covey.agent.states import State
+from covey.protocol.codec import BadFrame, OtherVersion, decode, encode, without_defaults
 from covey.protocol.config import FleetConfig
 from covey.protocol.control import Order, Orders, Traffic
 from covey.protocol.log_lines import LogLine, OnceFilter
-from covey.protocol.masks import agents_in, unpack
-from covey.protocol.messages import Body, Message
-
-# In seconds:
-WELCOME_WAIT = 3.0  # for the coordinator to say where a restarted vehicle stopped
-COORDINATOR_WAIT = 8.0  # for a silent coordinator, once the work is done
-RECORDS_WAIT = 30.0  # the same, when it has been there and a mission's records would be lost
-LAST_WORDS_WAIT = 2.0
-NEWCOMER = 60.0  # of two agents with one id, one that is younger than this leaves
+from covey.protocol.messages import Message
+from covey.protocol.vehicle_state import VehicleState
 
 
 class Ending(NamedTuple):
@@ -38,39 +34,48 @@ class Output:
 
 class Node:
     def __init__(
-        self, config: FleetConfig, me: int, boot: int, now: float, *, coordinated: bool, vehicle: Vehicle | None = None
+        self,
+        config: FleetConfig,
+        me: int,
+        boot: int,
+        now: float,
+        *,
+        coordinated: bool,
+        vehicle: FullVehicle | None = None,
+        debug: bool = False,
     ) -> None:
         self.ending: Ending | None = None
         self.wake_at = now
-        self._config, self._me, self._coordinated, self._vehicle = config, me, coordinated, vehicle
-        self._fleet = config.fingerprint
+        self._config, self._me, self._coordinated, self._vehicle, self._debug = config, me, coordinated, vehicle, debug
         self._lines: list[LogLine] = []
         self._complaints = OnceFilter(2 * len(config.agents) + 8)
-        self._boot(boot, now, wait=WELCOME_WAIT if coordinated and config.fly else 0.0)
+        self._boot(boot, now, wait=timers.WELCOME_WAIT if coordinated and config.fly else 0.0)
 
     def _boot(self, boot: int, now: float, wait: float) -> None:
         """Start with an empty memory."""
         config = self._config
-        self.mind: Mind | None = None
+        self.core: AgentCore | None = None
         self._boot_number, self._born_at, self._begin_at = boot, now, now + wait
-        self._receiver = Receiver(config, self._me, boot, now)
-        self._uplink = Uplink(self._fleet, self._me, boot, least_gap=max(0.05, len(config.agents) / 200))
-        self._narrator = Narrator(config, self._me)
+        self._emulator = LinkEmulator(config, self._me, boot, now)
+        self._uplink = CoordinatorLink(
+            config.fingerprint, self._me, boot, max(0.05, config.listed / 200), config.stranger
+        )
         self._traffic, self._dropped = Traffic(), 0
         self._agreed_at, self._done_at, self._down_at = now, math.inf, math.inf
         self._will_wake = False
         if not wait:
             self._begin(None, now)
 
-    def _begin(self, body: Body | None, now: float) -> Mind:
-        self.mind = Mind(self._config, self._me, self._boot_number, now, body, self._vehicle)
+    def _begin(self, state: VehicleState | None, now: float) -> AgentCore:
+        self.core = AgentCore(self._config, self._me, self._boot_number, now, state, self._vehicle)
+        self._reporter = StatusReporter(self._config, self._me, self.core, self._lines, debug=self._debug)
         self.wake_at = now
-        return self.mind
+        return self.core
 
     @property
     def dropped(self) -> int:
-        """Malformed or absurd messages so far."""
-        return self._dropped + (self.mind.gossip.dropped if self.mind else 0)
+        """Malformed or absurd messages and records so far."""
+        return self._dropped + (self.core.dropped if self.core else 0)
 
     def _complain(self, text: str) -> None:
         if self._complaints.is_new(text):
@@ -85,18 +90,19 @@ class Node:
                 self._complain(f"a neighbour speaks {error}: install the same release of covey everywhere")
 
     def hear_decoded(self, message: Message, size: int, now: float) -> None:
-        mind, receiver = self.mind, self._receiver
-        if message.fleet != self._fleet or not receiver.is_neighbour(message.sender):
+        core, emulator, config = self.core, self._emulator, self._config
+        if message.fleet != config.fingerprint or not emulator.is_neighbour(message.sender):
             self._dropped += 1
-            name = self._config.ids[message.sender] if receiver.is_neighbour(message.sender) else "a neighbour"
+            name = config.ids[message.sender] if message.sender in config.neighbours_of(self._me) else "a neighbour"
             self._complain(
                 f"{name} runs a different scenario, graph, method or mode: give every agent the same file and flags"
             )
-        elif mind and not mind.pilot.is_down:
-            here = mind.pilot.executive.body.position if message.position else None
-            for _ in range(receiver.copies_now(message, size, here, now)):
-                mind.receive(message, now)
-            self.wake_at = min(self.wake_at, mind.wake_at, receiver.due)
+        elif core and not (executive := core.follower.executive).is_down:
+            time = core.clock.read(now)
+            here = executive.position_at(time or 0.0) if message.position else None
+            for _ in range(emulator.copies_now(message, size, here, time, now)):
+                core.receive(message, now)
+            self.wake_at = min(self.wake_at, core.wake_at, emulator.due)
 
     def obey(self, data: bytes, now: float) -> None:
         try:
@@ -107,29 +113,30 @@ class Node:
             return
         if not self._uplink.is_for_us(orders):
             return
-        if orders.asleep and not self.mind:
+        if orders.asleep and not self.core:
             self._begin_at = math.inf
             return
-        mind = self.mind or self._begin(orders.body, now)
-        self._receiver.run_began_at = now - orders.seconds
-        if orders.clock is not None and mind.clock.is_plausible(orders.clock, now):
-            mind.clock.catch_up(orders.clock, now)
+        core = self.core or self._begin(orders.state, now)
+        self._emulator.run_began_at = now - orders.seconds
+        if orders.clock is not None and self._config.fly and core.clock.is_plausible(orders.clock, now):
+            core.wake_at = core.wake_at if core.clock.is_running else now
+            core.clock.catch_up(orders.clock, now)
         for order in self._uplink.take_orders(orders, now):
-            self._carry_out(order, mind, now)
-        self.wake_at = min(self.wake_at, mind.wake_at, max(self._uplink.due, now))
+            self._carry_out(order, core, now)
+        self.wake_at = min(self.wake_at, core.wake_at, max(self._uplink.due, now))
 
-    def _carry_out(self, order: Order, mind: Mind, now: float) -> None:
-        executive = mind.pilot.executive
+    def _carry_out(self, order: Order, core: AgentCore, now: float) -> None:
+        executive = core.follower.executive
         if order.stop:
             self.ending = Ending(0, "done") if order.stop == "agreed" else Ending(1, "stopped without agreement")
         if executive.is_down:
             return
-        mind.wake_at = now
-        executive.advance(mind.clock.read(now) or 0.0)
-        if order.news:
-            mind.gossip.ledger.merge(order.news, 0)
-        if order.reach is not None:
-            self._receiver.reach = unpack(order.reach)
+        core.take_news(order.news, now)
+        executive.advance(core.clock.read(now) or 0.0)
+        if order.groups is not None:
+            self._emulator.partition(order.groups)
+        if order.stop and not executive.is_idle:
+            executive.leave()
         if order.fail_sensor:
             executive.fail_sensor(order.fail_sensor)
         if order.fail_bus:
@@ -138,85 +145,96 @@ class Node:
 
     def tick(self, now: float) -> Output:
         output = Output()
-        if not self.mind and now >= self._begin_at:
+        if not self.core and now >= self._begin_at:
             self._begin(None, now)
-        if mind := self.mind:
-            self._think(mind, output, now)
+        if core := self.core:
+            for delayed in self._emulator.arrivals(now):
+                core.receive(delayed, now)
+            if now >= core.wake_at or (self._coordinated and now >= self._uplink.due):
+                self._collect(core, core.tick(now), output, now)
         if self._coordinated and now >= self._uplink.due:
             output.reports.append(self._report(now))
-        if mind and not self.ending:
-            self.ending = self._when_down(now) if mind.pilot.is_down else self._when_up(mind, now)
+        if core and not self.ending:
+            self.ending = self._when_down(now) if core.follower.executive.is_down else self._when_up(core, now)
         output.lines += self._lines
         self._lines.clear()
-        thinking = min(self.mind.wake_at, self._receiver.due, now + 1) if self.mind else self._begin_at
+        thinking = min(self.core.wake_at, self._emulator.due, now + timers.HEARTBEAT) if self.core else self._begin_at
         self.wake_at = max(min(thinking, self._uplink.due if self._coordinated else math.inf), now + 1e-6)
         return output
 
-    def _think(self, mind: Mind, output: Output, now: float) -> None:
-        for delayed in self._receiver.arrivals(now):
-            mind.receive(delayed, now)
-        if now >= mind.wake_at and (message := mind.tick(now)):
-            data, (messages, total, largest, _) = encode(message), self._traffic
+    def _collect(self, core: AgentCore, message: Message | None, output: Output, now: float) -> None:
+        if message:
+            data, (messages, total, largest, _) = encode(without_defaults(message), single_floats=True), self._traffic
+            core.gossiper.note_size(len(data), now)
             output.broadcasts.append(data)
             self._traffic = Traffic(messages + 1, total + len(data), max(largest, len(data)))
-        records = self._narrator.take_records(mind)
-        output.lines += self._narrator.lines(mind, records)
+        entries = self._reporter.take_entries()
         if self._coordinated:
-            gist = activity_of(mind), mind.is_idle, mind.is_agreed and mind.gossip.membership.members
-            self._uplink.note(records, gist, mind.epoch.tally.ballot[1] if mind.epoch else 0)
+            gist = self._reporter.activity, core.is_idle, core.is_settled and core.membership.digest
+            self._uplink.note(entries, gist, core.digest if core.is_idle or not self._config.fly else 0)
 
     def _report(self, now: float) -> bytes:
-        mind = self.mind
-        status = status_of(mind, self._traffic._replace(dropped=self.dropped), now) if mind else None
+        status = self._reporter.status(self._traffic._replace(dropped=self.dropped), now) if self.core else None
         return self._uplink.report(status, now)
 
     def leave(self, now: float) -> Output:
-        return Output(reports=[self._report(now)] if self._coordinated else [])
+        """The last words of an agent that is told to stop."""
+        output = Output()
+        if self.core and not self.core.follower.executive.is_down:
+            self._collect(self.core, self.core.leave(now), output, now)
+        output.reports += [self._report(now)] if self._coordinated else []
+        return output
 
-    def silent_neighbours(self, now: float) -> list[int]:
-        if not self.mind:
+    def skip(self, seconds: float) -> None:
+        """For the simulator: this much quiet time has passed, in no time at all."""
+        self._emulator.run_began_at -= seconds
+        if self.core:
+            self.core.clock.skip(seconds)
+            self.wake_at = self.core.wake_at = -math.inf
+
+    def silent_among(self, neighbours: Sequence[int], now: float) -> list[int]:
+        """One that has yet to join is not missed."""
+        if self.core is None:
             return []
-        heard, since = self.mind.gossip.membership.neighbours, now - 3 * self.mind.gossip.timing.idle_beacon
-        return [n for n in self._config.neighbours[self._me] if n not in heard or heard[n].heard_at < since]
+        detector = self.core.gossiper.detector
+        return detector.silent([n for n in neighbours if n < self._config.listed or n in detector.neighbours], now)
 
     def _when_down(self, now: float) -> Ending | None:
         """A failed bus says nothing to the fleet. It only lets the record be completed."""
         self._down_at = min(self._down_at, now)
-        if not self._uplink.is_flushed and now < self._down_at + LAST_WORDS_WAIT:
+        if not self._uplink.is_flushed and now < self._down_at + timers.LAST_WORDS_WAIT:
             return None
         if self._will_wake:
             self._boot(self._boot_number + 1, now, wait=math.inf)
             return None
         return Ending(0, "the bus has failed")
 
-    def _when_up(self, mind: Mind, now: float) -> Ending | None:
+    def _when_up(self, core: AgentCore, now: float) -> Ending | None:
         """With a coordinator, that says when the run is over. Without one, each agent sees it for itself."""
-        if mind.gossip.membership.has_twin:
-            text = f"two live agents have the id {self._config.ids[self._me]}: stop one, or give it its own --id"
-            if now < self._born_at + NEWCOMER:
+        config, twins = self._config, core.gossiper.twins
+        if twins.has_twin(now):
+            text = f"two live agents have the id {config.agent(self._me).id}: stop one, or give it its own --id"
+            if twins.came_second:
                 return Ending(2, text)
             self._complain(text)
         heard_at = self._uplink.heard_at
-        wait = RECORDS_WAIT if self._config.fly and heard_at > -math.inf else COORDINATOR_WAIT
-        is_alone = not self._coordinated or now > max(heard_at, self._born_at) + wait
-        self._agreed_at = now if mind.is_agreed else self._agreed_at
-        is_done = mind.is_idle and (not self._config.fly or now >= mind.clock.when(mind.pilot.fleet_done_at))
         # Neighbours may give up on the coordinator, and leave, a little before we do.
-        is_unattended = not self._coordinated or now > heard_at + COORDINATOR_WAIT / 2
-        mind.convener.is_closing = is_done and is_unattended and not self._config.stay
-        if not is_alone or self._config.stay:
-            return None
-        if now > self._agreed_at + self._config.timeout:
-            return Ending(1, f"no agreement in {self._config.timeout:.0f} s")
+        is_unattended = not config.stay and (not self._coordinated or now > heard_at + timers.COORDINATOR_WAIT / 2)
+        is_done = is_unattended and core.state is State.AGREED and core.is_idle and not core.has_work_at_stake
+        core.membership.is_closing = is_done
         self._done_at = min(self._done_at, now) if is_done else math.inf
-        return self._after_lingering(mind, now) if is_done else None
-
-    def _after_lingering(self, mind: Mind, now: float) -> Ending | None:
-        membership, timing = mind.gossip.membership, mind.gossip.timing
-        knows = {membership.neighbours[agent].agreed for agent in agents_in(membership.links)}
-        all_know = mind.agreed is not None and knows <= {mind.agreed.id}
-        if now < self._done_at + (timing.idle_beacon + timing.round_trip if all_know else 2 * timing.member_silence):
+        self._agreed_at = now if core.is_settled or core.clock.is_running else self._agreed_at
+        wait = timers.ENTRIES_WAIT if config.fly and heard_at > -math.inf else timers.COORDINATOR_WAIT
+        if not is_unattended or (self._coordinated and now <= max(heard_at, self._born_at) + wait):
             return None
-        if self._complaints.texts and not membership.neighbours and len(self._config.agents) > 1:
+        if now > self._agreed_at + config.timeout:
+            return Ending(1, f"no agreement in {config.timeout:.0f} s")
+        return self._after_lingering(core, now) if is_done else None
+
+    def _after_lingering(self, core: AgentCore, now: float) -> Ending | None:
+        """Stay until the neighbours hold all that we do, from which they see the agreement for themselves."""
+        if now < self._done_at + (timers.BEACON if core.gossiper.is_in_step else timers.LINGER):
+            return None
+        if self._complaints.texts and not core.gossiper.detector.neighbours and self._config.listed > 1:
             return Ending(2, min(self._complaints.texts))
         return Ending(0, "done")

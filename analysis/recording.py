@@ -1,43 +1,72 @@
 """Turn what the coordinator recorded into a result."""
 
 import math
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from covey.analysis.check import check_result
 from covey.analysis.paths import with_paths
 from covey.analysis.result import AgentRecord, BidRecord, Result, Sample, Stats, VisitRecord
 from covey.coordinator.event_log import Header, read_event_log
-from covey.coordinator.recorder import Recorder
-from covey.protocol.control import short
+from covey.coordinator.recorder import AgentRecording, Recorder
+from covey.protocol.control import NamedVisit, short
 from covey.scenarios.graph import diameter, graph_of
 
 
+def _visit_record(recorder: Recorder, visit: NamedVisit, stopped: float | None) -> VisitRecord:
+    start = recorder.scenario.start
+    return VisitRecord(
+        task=visit.task,
+        sensors=visit.sensors,
+        start=visit.start,
+        position=visit.position,
+        mates=tuple(map(recorder.name_of, visit.mates)),
+        turnaround=visit.turnaround or None,
+        stopped=stopped,
+        clock=_clock_time(start, visit.start) if start else None,
+    )
+
+
+def _clock_time(start: datetime, seconds: float) -> str | None:
+    try:
+        return (start + timedelta(seconds=round(seconds, 3))).isoformat()
+    except OverflowError:
+        return None
+
+
+def _broken_off(recorder: Recorder, trace: AgentRecording) -> dict[int, float]:
+    """An image that was still being taken when a run was cut short has earned nothing yet."""
+    if recorder.has_run_its_course or not trace.is_up or not trace.visits:
+        return trace.stopped
+    last, seen_at = trace.visits[-1], trace.last_seen()[0]
+    _, task = recorder.tasks.get(last.task, (0, None))
+    is_unfinished = task and seen_at < last.start + task.duration
+    return {len(trace.visits) - 1: max(seen_at, last.start)} | trace.stopped if is_unfinished else trace.stopped
+
+
 def _agent_record(recorder: Recorder, number: int) -> AgentRecord:
-    trace, agents = recorder.traces[number], recorder.scenario.agents
-    planned = trace.agreed.visits if trace.agreed and trace.is_up else ()
-    visits = [
-        VisitRecord.model_validate(
-            visit._asdict()
-            | {"mates": [agents[mate].id for mate in visit.mates], "turnaround": visit.turnaround or None}
-        )
-        for visit in (trace.visits if recorder.fly else planned)
-    ]
+    trace, agent, status = recorder.traces[number], recorder.agents[number], recorder.traces[number].status
+    visits = trace.visits if recorder.fly else trace.agreed.visits if trace.agreed and trace.is_up else ()
+    stopped = _broken_off(recorder, trace)
     last = [trace.last_seen()] if trace.is_up and trace.last_seen() != trace.track[-1] else []
     return AgentRecord(
-        id=agents[number].id,
-        digest=short(trace.status.digest) if trace.status else "",
+        id=agent.id,
+        digest=short(status.digest) if status else "",
         alive=trace.is_up,
-        visits=tuple(visits),
-        track=(*trace.track, *last) if recorder.fly else None,
+        visits=tuple(_visit_record(recorder, visit, stopped.get(place)) for place, visit in enumerate(visits)),
+        track=(*trace.track, *last) if recorder.fly and not agent.orbit else None,
+        own_vehicle=(status and status.own_vehicle) or None,
+        stuck=status.stuck_since if status else None,
     )
 
 
 def _stats(recorder: Recorder, hops: int) -> Stats:
-    statuses = [trace.status for trace in recorder.traces if trace.status]
-    traffic = [trace.status.traffic for trace in recorder.traces if trace.status and trace.is_current]
-    traffic += [earlier for trace in recorder.traces for earlier in trace.earlier]
+    statuses = [trace.status for trace in recorder.traces.values() if trace.status]
+    traffic = [trace.status.traffic for trace in recorder.traces.values() if trace.status and trace.is_current]
+    traffic += [earlier for trace in recorder.traces.values() for earlier in trace.earlier]
     return Stats(
         agreement_s=recorder.agreed_at - recorder.first_bid_at if recorder.agreed_at < math.inf else 0.0,
+        takeoff_s=recorder.takeoff_at if recorder.takeoff_at < math.inf else None,
         messages=sum(counts.messages for counts in traffic),
         bytes=sum(counts.bytes for counts in traffic),
         largest_message=max((counts.largest for counts in traffic), default=0),
@@ -54,13 +83,16 @@ def result_of(recorder: Recorder) -> Result:
     result = Result(
         kind="mission" if recorder.fly else "plan",
         converged=recorder.converged,
+        cut_short=(recorder.fly and not recorder.has_run_its_course) or None,
         utility=0.0,
-        agents=tuple(_agent_record(recorder, number) for number in range(len(ids))),
+        agents=tuple(_agent_record(recorder, number) for number, trace in recorder.traces.items() if trace.has_joined),
         stats=_stats(recorder, diameter(graph)),
         scenario=recorder.scenario,
         events=tuple(sorted(recorder.events, key=lambda event: event.at)) if recorder.fly else (),
         links=tuple((ids[one], ids[other]) for one, heard in enumerate(graph) for other in heard if one < other),
-        bids=tuple(BidRecord(agent=ids[agent], **bid._asdict()) for (_, agent), bid in recorder.bids.items()),
+        bids=tuple(
+            BidRecord(agent=recorder.name_of(agent), **bid._asdict()) for (_, agent), bid in recorder.bids.items()
+        ),
         history=tuple(Sample(**sample._asdict()) for sample in recorder.history),
     )
     result = result if recorder.fly else with_paths(result)

@@ -1,15 +1,16 @@
 """What a run gives back, as stored in a result file."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, field_serializer, model_validator
 
+from covey.planning.bids import Fate
 from covey.planning.errors import InputError
 from covey.planning.model import Name
 from covey.planning.travel import Point
-from covey.protocol.control import Fate
 from covey.protocol.events import Event
+from covey.scenarios.notation import Notation
 from covey.scenarios.scenario import Scenario
 
 
@@ -26,6 +27,7 @@ class VisitRecord(Part):
     via: tuple[Point, ...] | None = None  # plans only: the turning points on the way here
     turnaround: Literal[True] | None = None  # plans only: it first goes home, and renews its endurance
     via_home: tuple[Point, ...] | None = None  # on that way home
+    clock: str | None = None  # its start as a date and time, if the scenario has a `start`
     stopped: float | None = None  # missions only: when it was broken off
 
 
@@ -90,6 +92,17 @@ class Result(Part):
     links: tuple[tuple[Name, Name], ...] = ()  # at the start
     bids: tuple[BidRecord, ...] = ()
     history: tuple[Sample, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_event_positions(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(given.get("scenario"), dict) or "events" not in given:
+            return given
+        return given | {"events": Notation.in_data(given["scenario"]).read("events", given["events"])}
+
+    @field_serializer("events", mode="wrap")
+    def _store_event_positions(self, events: tuple[Event, ...], dump: SerializerFunctionWrapHandler) -> Any:
+        return self.scenario.notation.stored("events", dump(events))
 
     def to_json(self) -> str:
         return self.model_dump_json(exclude_none=True) + "\n"

@@ -8,7 +8,7 @@ from covey.agent.flight.vehicle import Vehicle
 from covey.analysis.recording import result_of
 from covey.analysis.result import Result
 from covey.coordinator.event_log import EventLog
-from covey.coordinator.view import FleetView
+from covey.coordinator.view import Progress
 from covey.planning.errors import InputError
 from covey.protocol.log_lines import LogLine
 from covey.scenarios.scenario import Scenario
@@ -22,7 +22,7 @@ def run_fleet(
     fly: bool,
     log: Path | None = None,
     on_line: Callable[[LogLine], None] | None = None,
-    on_progress: Callable[[FleetView], None] | None = None,
+    on_progress: Progress | None = None,
     stay: bool = False,
     listen: str | None = None,
     page: str | None = None,
@@ -53,6 +53,7 @@ def run_fleet(
     with closing(EventLog(log, resume=False)) if log else nullcontext() as event_log:
         simulation = Simulation(scenario, fly=fly, event_log=event_log, vehicles=vehicles)
         simulation.on_line = on_line or simulation.on_line
+        simulation.on_progress = on_progress
         try:
             return result_of(simulation.run())
         except KeyboardInterrupt:

@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -23,6 +24,16 @@ SystemId = Annotated[
 ]
 Arm = Annotated[bool, _copter_option("arm", "Let covey start the motors. Otherwise a pilot arms it.")]
 NoCamera = Annotated[bool, _copter_option("no-camera", "Do not trigger a camera.")]
+Join = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="COVEY_JOIN", metavar="FILE", help="Join a mission that does not name you, as the agent in FILE."
+    ),
+]
+Advertised = Annotated[
+    str | None,
+    typer.Option(envvar="COVEY_ADDRESS", metavar="HOST:PORT", help="With --join: where the fleet can dial you."),
+]
 
 
 @options.takes_changes
@@ -39,6 +50,8 @@ def command(
     health_file: flags.HealthFile = None,
     log_format: flags.Format = "text",
     log_level: flags.Level = "info",
+    join: Join = None,
+    address: Advertised = None,
     mavlink: Mavlink = None,
     system_id: SystemId = None,
     arm: Arm = False,
@@ -75,5 +88,7 @@ def command(
             health_file=health_file,
             log_format=log_format,
             log_level=log_level,
+            join=join,
+            address=address,
         )
     raise typer.Exit(ending.status)

@@ -31,7 +31,8 @@ class Console:
 
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._is_terminal = quiet, sys.stderr.isatty()
-        self._shown, self._shown_at = "", 0.0
+        self._began_at = time.monotonic()
+        self._next_at = self._began_at + 1.0
 
     def tell(self, line: LogLine) -> None:
         from covey.agent.process.logs import printable
@@ -39,15 +40,18 @@ class Console:
         if line.level in ("warning", "error") or (line.level == "info" and not self._quiet):
             self._print(printable(line.text if line.level == "info" else f"{line.level}: {line.text}"), "\n")
 
-    def progress(self, view: "FleetView") -> None:
-        stages = ", ".join(f"{count} {stage}" for stage, count in Counter(agent.stage for agent in view.agents).items())
-        if self._quiet or time.monotonic() < self._shown_at + (0.1 if self._is_terminal else 1.0):
+    def progress(self, look: "Callable[[], FleetView]") -> None:
+        """Nothing for work that is over at once. Without a terminal, a line now and then."""
+        now = time.monotonic()
+        if self._quiet or now < self._next_at:
             return
-        if self._is_terminal:
-            self._print(stages if view.time is None else f"t={view.time:.1f}: {stages}", "")
-        elif stages != self._shown and view.time is None:
-            self._print(stages, "\n")
-        self._shown, self._shown_at = stages, time.monotonic()
+        view = look()
+        stages = ", ".join(f"{count} {stage}" for stage, count in Counter(agent.stage for agent in view.agents).items())
+        when = "" if view.time is None else f"t={view.time:.1f}: "
+        text = f"{when}{stages}; utility {view.utility:,.6g} so far; {now - self._began_at:.0f} s"
+        if self._is_terminal or view.time is None:
+            self._print(text, "" if self._is_terminal else "\n")
+        self._next_at = now + (0.2 if self._is_terminal else 5.0)
 
     def clear(self) -> None:
         self._print("", "")

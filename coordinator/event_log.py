@@ -1,25 +1,28 @@
 """The append-only log of a run: one JSON object a line. The result is a function of these entries alone."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Annotated, BinaryIO, Literal
+from typing import Annotated, BinaryIO, Final, Literal
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from covey.planning.errors import InputError
-from covey.protocol.control import Record, Status
-from covey.protocol.events import Event
+from covey.protocol.control import Entry as AgentEntry
+from covey.protocol.control import Status
+from covey.protocol.events import Event, Join
 from covey.scenarios.scenario import Scenario
+
+FORMAT: Final = 2
 
 
 @dataclass(frozen=True)
 class Header:
     kind: Literal["covey-log"]
-    format: Literal[1]
+    format: Literal[1, 2]  # 2 added joins, broken-off visits and keys of a status; 1 reads as it is
     fly: bool
     scenario: Scenario
 
@@ -39,7 +42,7 @@ class Recorded:
     agent: int
     number: int
     seconds: float
-    record: Record
+    record: AgentEntry
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,14 @@ class Happened:
     kind: Literal["event"]
     event: Event
     cue: int | None = None  # its place in the script
-    key: int | None = None  # of a new task
+    key: int | None = None  # of a new task, or the number of an agent that joins
 
 
 @dataclass(frozen=True)
 class Ended:
     kind: Literal["end"]
     converged: bool
+    cut_short: bool = False
 
 
 Entry = Header | Booted | Recorded | Seen | Happened | Ended
@@ -71,6 +75,12 @@ Entry = Header | Booted | Recorded | Seen | Happened | Ended
 def _adapter() -> TypeAdapter[Entry]:
     config = ConfigDict(ser_json_bytes="hex", val_json_bytes="hex")
     return TypeAdapter(Annotated[Entry, Field(discriminator="kind")], config=config)
+
+
+def _agents_added_by(entry: Entry) -> Iterable[int | None]:
+    if isinstance(entry, Header):
+        return range(len(entry.scenario.all_agents))
+    return [entry.key] if isinstance(entry, Happened) and isinstance(entry.event, Join) else []
 
 
 def read_event_log(path: Path) -> Iterator[Entry]:
@@ -84,7 +94,7 @@ def read_event_log(path: Path) -> Iterator[Entry]:
     lines = [(number, line) for number, line in enumerate(pieces, 1) if line.strip()]
     if not lines:
         raise InputError(f"{path}: the log is empty.")
-    size = 0
+    agents: set[int | None] = set()
     for number, line in lines:
         is_first = number == lines[0][0]
         try:
@@ -97,8 +107,8 @@ def read_event_log(path: Path) -> Iterator[Entry]:
             raise InputError(f"{path}, line {number}: not a log entry ({first['msg']}). {cure}.") from None
         if isinstance(entry, Header) != is_first:
             raise InputError(f"{path}, line {number}: a log has one header, on its first line. Give one whole log.")
-        size = len(entry.scenario.agents) if isinstance(entry, Header) else size
-        if isinstance(entry, Booted | Recorded | Seen) and not 0 <= entry.agent < size:
+        agents.update(_agents_added_by(entry))
+        if isinstance(entry, Booted | Recorded | Seen) and entry.agent not in agents:
             raise InputError(f"{path}, line {number}: the scenario has no agent {entry.agent}. Give the log unchanged.")
         yield entry
 
@@ -114,7 +124,8 @@ class EventLog:
         if not self._resume or not self.path.is_file() or not self.path.stat().st_size:
             return []
         entries = list(read_event_log(self.path))
-        if entries[0] != header or isinstance(entries[-1], Ended):
+        first = entries[0]
+        if not isinstance(first, Header) or replace(first, format=FORMAT) != header or isinstance(entries[-1], Ended):
             return []
         text = self.path.read_bytes()
         self._file = self._open()

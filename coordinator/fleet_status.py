@@ -1,68 +1,77 @@
 """Who is alive, and whether they agree, as far as the coordinator can tell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 
-from covey.coordinator.recorder import AgentRecording
+from covey.coordinator.recorder import Recorder
 from covey.coordinator.session import AgentSession
 from covey.coordinator.view import AgentView
-from covey.protocol.config import FleetConfig
 from covey.protocol.control import Status, short
-from covey.protocol.masks import agents_in, mask_of, unpack
+from covey.protocol.keyset import from_runs, to_runs
 
 
 class FleetStatus:
     """The fleet at one moment."""
 
     def __init__(
-        self,
-        config: FleetConfig,
-        sessions: Sequence[AgentSession],
-        traces: Sequence[AgentRecording],
-        silence: float,
-        now: float,
+        self, recorder: Recorder, sessions: Mapping[int, AgentSession], grace: float, silence: float, now: float
     ) -> None:
-        self._ids, self._sessions, self._traces = config.ids, sessions, traces
-        self.living = [
-            agent
-            for agent, (session, trace) in enumerate(zip(sessions, traces, strict=True))
-            if trace.is_up and now < session.heard_at + (config.grace if session.is_expected else silence)
-        ]
-        self.sessions = [sessions[agent] for agent in self.living]
+        self._recorder, self._sessions, self._now = recorder, sessions, now
+        self.living = {
+            agent: session
+            for agent, session in sessions.items()
+            if recorder.traces[agent].is_up and now < session.heard_at + (grace if session.is_expected else silence)
+        }
         self._statuses = [self._status(agent) for agent in self.living]
 
     def _status(self, agent: int) -> Status | None:
-        trace = self._traces[agent]
+        trace = self._recorder.traces[agent]
         return trace.status if trace.is_current and not self._sessions[agent].is_expected else None
 
     @property
     def agreement(self) -> Status | None:
         """One agent's status, if all the living have agreed on one plan, among exactly themselves."""
         first = self._statuses[0] if self._statuses else None
-        if first is None or unpack(first.members) != mask_of(self.living):
+        if first is None or not all(status and status.activity == "agreed" for status in self._statuses):
             return None
-        views = {status and (status.activity, status.digest, status.members) for status in self._statuses}
-        return first if views == {("agreed", first.digest, first.members)} else None
+        views = {status and (status.digest, status.reach) for status in self._statuses}
+        return first if views == {(first.digest, to_runs(self.living))} else None
 
     @property
     def is_idle(self) -> bool:
-        has_obeyed = all(session.obeyed == session.issued and not session.unconfirmed for session in self.sessions)
-        return has_obeyed and all(status and status.idle for status in self._statuses)
+        """An agent that the fleet hears, and we do not, may still be at work."""
+        if not all(status and status.idle for status in self._statuses):
+            return False
+        heard_of = frozenset().union(*map(from_runs, {status.reach for status in self._statuses if status}))
+        traces, sessions = self._recorder.traces, self.living.values()
+        is_unheard = any(agent in traces and traces[agent].is_up for agent in heard_of - self.living.keys())
+        return not is_unheard and all(s.obeyed == s.issued and not s.unconfirmed for s in sessions)
+
+    @property
+    def is_flying(self) -> bool:
+        return any(status and status.doing and not status.idle for status in self._statuses)
 
     @property
     def groups(self) -> str:
         """The fleets that the living agents believe themselves to be in."""
-        masks = dict.fromkeys(status.members for status in self._statuses if status)
-        return " | ".join(" ".join(self._names(mask)) for mask in masks) or "no agent answers"
+        fleets = dict.fromkeys(status.reach for status in self._statuses if status)
+        return " | ".join(" ".join(self._names(from_runs(reach))) for reach in fleets) or "no agent answers"
 
-    def _names(self, mask: bytes) -> tuple[str, ...]:
-        return tuple(self._ids[agent] for agent in agents_in(unpack(mask)))
+    def _names(self, numbers: Iterable[int]) -> tuple[str, ...]:
+        agents = self._recorder.agents
+        return tuple(agents[number].id for number in sorted(numbers) if number in agents)
 
     def view_of(self, agent: int) -> AgentView:
-        name, is_living = self._ids[agent], agent in self.living
-        if is_living and (status := self._status(agent)):
-            hears, dropped = self._names(status.hears), status.traffic.dropped
-            return AgentView(
-                id=name, alive=True, hears=hears, stage=status.activity, digest=short(status.digest), dropped=dropped
-            )
-        stage = "starting" if is_living else "silent" if self._traces[agent].is_up else "failed"
-        return AgentView(id=name, alive=False, hears=(), stage=stage, digest="", dropped=0)
+        trace, session, is_living = self._recorder.traces[agent], self._sessions[agent], agent in self.living
+        status = self._status(agent) if is_living else None
+        absence = "starting" if is_living else "silent" if trace.is_up else "failed" if trace.has_joined else "to join"
+        return AgentView(
+            id=self._recorder.agents[agent].id,
+            alive=status is not None,
+            hears=self._names(from_runs(status.neighbours)) if status else (),
+            stage=status.activity if status else absence,
+            digest=short(status.digest) if status else "",
+            dropped=status.traffic.dropped if status else 0,
+            position=trace.status.state.position if trace.status else None,
+            activity=status.doing if status else "",
+            heard_s=None if session.boot is None else self._now - session.heard_at,
+        )

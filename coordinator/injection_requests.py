@@ -1,6 +1,6 @@
 """Events that a person asks for while the fleet runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from covey.coordinator.recorder import Recorder
 from covey.coordinator.schedule import ScheduledEvent
@@ -15,10 +15,11 @@ class InjectionRequest:
         self.text, self._cue = text, cue
         self._marks: list[tuple[AgentSession, int]] | None = None
 
-    def follow(self, listening: Iterable[AgentSession]) -> bool:
+    def follow(self, listening: Mapping[str, AgentSession]) -> bool:
         """Once the event has happened, note which orders carry it, and say so."""
         if self._cue and self._cue.has_happened:
-            self._marks = [(session, session.issued) for session in listening]
+            told = getattr(self._cue.event, "heard_by", None) or listening
+            self._marks = [(listening[name], listening[name].issued) for name in told if name in listening]
         return self._marks is not None
 
     @property
@@ -39,7 +40,7 @@ def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[ScheduledEvent
     _check_agents(event, recorder)
     match event:
         case Join():
-            return event.agent.id in recorder.index
+            raise InputError("an agent joins by being started: use `covey agent --join`.")
         case NewTask() | Cancel():
             return _is_known(event, recorder, waiting)
         case SensorFailure():
@@ -59,7 +60,7 @@ def _check_agents(event: Event, recorder: Recorder) -> None:
     if len(set(names)) < len(names):
         raise InputError("an agent can be in one group only.")
     if isinstance(event, SensorFailure):
-        carried = recorder.scenario.agents[recorder.index[event.agent]].sensors
+        carried = recorder.agents[recorder.index[event.agent]].sensors
         if event.sensor not in carried:
             raise InputError(f"{event.agent} has no sensor {event.sensor}. It carries {', '.join(carried) or 'none'}.")
 

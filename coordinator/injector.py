@@ -1,41 +1,38 @@
 """Make events happen, and keep the record of those that happen by themselves."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
+from typing import Literal
 
 from covey.coordinator.event_log import Entry, Happened
 from covey.coordinator.recorder import Recorder
 from covey.coordinator.schedule import ScheduledEvent, in_words, schedule_of
 from covey.coordinator.session import AgentSession
-from covey.planning.model import Task
+from covey.planning.model import Agent
 from covey.protocol.control import Failed, Order
-from covey.protocol.events import BusFailure, Cancel, Event, NewTask, Restart, SensorFailure
-from covey.protocol.keyset import KeySet
-from covey.protocol.link_faults import side_of
+from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask, Partition, Restart, SensorFailure
 from covey.protocol.log_lines import LogLine
-from covey.protocol.masks import mask_of, pack
-from covey.protocol.messages import News
+from covey.protocol.records import Announcement, Closed, pack_record
 
-TASKS_PER_ORDER = 50
+RECORDS_PER_ORDER = 50
 
 
-def _announcements(tasks: dict[int, Task]) -> Iterator[Order]:
-    items = iter(tasks.items())
-    while chunk := tuple(islice(items, TASKS_PER_ORDER)):
-        yield Order(News(chunk))
+def _news(records: Iterable[Announcement | Closed]) -> Iterator[Order]:
+    packed = (pack_record(record).data for record in records)
+    while chunk := tuple(islice(packed, RECORDS_PER_ORDER)):
+        yield Order(chunk)
 
 
 class EventInjector:
     def __init__(
-        self, recorder: Recorder, sessions: Sequence[AgentSession], log: Callable[[Entry], None], respawns: bool
+        self, recorder: Recorder, sessions: Mapping[int, AgentSession], log: Callable[[Entry], None], respawns: bool
     ) -> None:
         script = schedule_of(recorder.scenario) if recorder.fly else []
         self.waiting = deque(cue for cue in script if cue.number not in recorder.cues)
         self.lines: list[LogLine] = []
         self.restarts: set[int] = set()  # processes to start again, once the old one has exited
         self._recorder, self._sessions, self._log, self._respawns = recorder, sessions, log, respawns
-        self._ids = list(recorder.index)
         self._deferred: list[ScheduledEvent] = []
 
     @property
@@ -51,7 +48,7 @@ class EventInjector:
         due, self._deferred = self._deferred, []
         while self.waiting and self.waiting[0].event.at <= time:
             due.append(self.waiting.popleft())
-        arrivals: dict[int, Task] = {}
+        arrivals: dict[int, NewTask] = {}
         for cue in due:
             event = cue.event
             if isinstance(event, SensorFailure | BusFailure | Restart):
@@ -59,22 +56,45 @@ class EventInjector:
                 continue
             self._record(cue, time)
             if isinstance(event, NewTask) and cue.key is not None:
-                arrivals[cue.key] = event.task
-            elif isinstance(event, Cancel):
-                self._tell_all(Order(News(closed=KeySet.of(self._recorder.cancelled).steps())))
-            else:
-                for agent, session in enumerate(self._sessions):
-                    session.tell(self._reach(agent))
-        for order in _announcements(arrivals):
-            self._tell_all(order)
+                arrivals[cue.key] = event
+            elif isinstance(event, Join) and cue.key is not None:
+                self._wake(cue.key)
+            elif isinstance(event, Cancel) and event.task in self._recorder.tasks:
+                self._tell_all(*_news([self._closed(event.task, "cancelled")]))
+            elif isinstance(event, Partition | Heal):
+                self._tell_all(self._partition)
+        for agent, session in self._sessions.items() if arrivals else ():
+            for order in self._announcements(agent, arrivals):
+                session.tell(order)
 
     def _tell_all(self, order: Order) -> None:
-        for session in self._sessions:
+        for session in self._sessions.values():
             session.tell(order)
 
-    def _reach(self, agent: int) -> Order:
-        sides = [side_of(name, self._recorder.groups) for name in self._ids]
-        return Order(reach=pack(mask_of(other for other, side in enumerate(sides) if side == sides[agent])))
+    def _announcements(self, agent: int, arrivals: Mapping[int, NewTask]) -> Iterator[Order]:
+        name = self._recorder.agents[agent].id
+        return _news(Announcement(key, new.task) for key, new in arrivals.items() if name in (new.heard_by or [name]))
+
+    def _closed(self, name: str, outcome: Literal["cancelled", "done"], ended: float = 0.0) -> Closed:
+        key, task = self._recorder.tasks[name]
+        is_listed = key < len(self._recorder.scenario.tasks)
+        return Closed(key, outcome, ended) if is_listed else Closed(key, outcome, ended, task.id, task.group)
+
+    @property
+    def _partition(self) -> Order:
+        index = self._recorder.index
+        return Order(groups=tuple(tuple(index[name] for name in group) for group in self._recorder.groups))
+
+    def _wake(self, agent: int) -> None:
+        """Its process has been waiting for it to join."""
+        session = self._sessions[agent]
+        session.is_asleep = False
+        if session.boot is not None and not session.has_exited:
+            session.greet(session.boot, self.briefing(agent))
+
+    def admit(self, number: int, agent: Agent, time: float) -> None:
+        """One that the scenario does not name has joined."""
+        self._record(ScheduledEvent(Join(at=0, agent=agent), key=number), time)
 
     def _befall(self, agent: int, cue: ScheduledEvent, time: float) -> None:
         trace, session = self._recorder.traces[agent], self._sessions[agent]
@@ -113,7 +133,7 @@ class EventInjector:
 
     def confirm(self, agent: int, failure: Failed) -> None:
         """An agent reports a failure, whether we caused it or its vehicle did."""
-        name, unconfirmed = self._ids[agent], self._sessions[agent].unconfirmed
+        name, unconfirmed = self._recorder.agents[agent].id, self._sessions[agent].unconfirmed
         cue = next((cue for cue in unconfirmed if getattr(cue.event, "sensor", None) == failure.sensor), None)
         if cue:
             unconfirmed.remove(cue)
@@ -128,7 +148,7 @@ class EventInjector:
         """Its process is gone. It died when it was last seen, and what it had been told happened all the same."""
         trace, session = self._recorder.traces[agent], self._sessions[agent]
         if trace.is_up:
-            name = self._ids[agent]
+            name = self._recorder.agents[agent].id
             since = [event.at for event in self._recorder.events if isinstance(event, Restart) and event.agent == name]
             self._log(Happened("event", BusFailure(at=max([trace.last_seen()[0], *since]), agent=name)))
             self.lines.append(LogLine("warning", f"{name} is gone"))
@@ -139,13 +159,17 @@ class EventInjector:
     def revive(self, agent: int, time: float) -> None:
         """Somebody else has started it again."""
         self._record(
-            ScheduledEvent(Restart(at=0, agent=self._ids[agent])),
+            ScheduledEvent(Restart(at=0, agent=self._recorder.agents[agent].id)),
             max(time, self._recorder.traces[agent].last_seen()[0]),
         )
 
     def briefing(self, agent: int) -> list[Order]:
-        """What a process that has just called in must know of the world."""
+        """What a process that has just called in was told, or did itself, before. The fleet tells it the rest."""
         recorder, trace = self._recorder, self._recorder.traces[agent]
-        over = KeySet.of((*recorder.cancelled, *trace.done))
+        over = [
+            self._closed(name, "done", trace.done[key]) if key in trace.done else self._closed(name, "cancelled")
+            for name, (key, _) in (recorder.tasks.items() if trace.done or recorder.cancelled else ())
+            if key in trace.done or key in recorder.cancelled
+        ]
         failures = [Order(fail_sensor=sensor) for sensor in sorted(trace.failed)]
-        return [Order(News(closed=over.steps())), self._reach(agent), *failures, *_announcements(recorder.arrivals)]
+        return [self._partition, *_news(over), *failures, *self._announcements(agent, recorder.arrivals)]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from covey.coordinator.event_log import Booted, Ended, Entry, Happened, Recorded, Seen
-from covey.planning.model import Task
-from covey.protocol.control import Agreed, Fix, Imaged, LastBid, NamedVisit, Status, Traffic
-from covey.protocol.events import BusFailure, Cancel, Event, Heal, NewTask, Partition, Restart, SensorFailure
+from covey.planning.model import Agent, Task
+from covey.protocol.control import Agreed, Fix, Imaged, LastBid, NamedVisit, Status, Stopped, Traffic
+from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask, Partition, Restart, SensorFailure
 from covey.scenarios.scenario import Scenario
 
 MOST_SAMPLES = 2_000
@@ -31,14 +31,16 @@ class AgentRecording:
     boot: int | None = None
     received: int = 0  # records of this boot
     is_up: bool = True
+    has_joined: bool = True
     status: Status | None = None  # the latest, of any boot
     is_current: bool = False  # the status is this boot's
     earlier: list[Traffic] = field(default_factory=list)  # of its earlier boots
     agreed: Agreed | None = None
     visits: list[NamedVisit] = field(default_factory=list)
+    stopped: dict[int, float] = field(default_factory=dict)  # when visits were broken off, by their place in `visits`
     failed: set[str] = field(default_factory=set)
-    imaging: int | None = None  # the key of a task that it has begun alone
-    done: list[int] = field(default_factory=list)
+    imaging: int | None = None  # the key of a task that it has begun alone, with all its sensors
+    done: dict[int, float] = field(default_factory=dict)  # such tasks, and when they ended
 
     def pass_through(self, time: float, x: float, y: float) -> None:
         if (time, x, y) != self.track[-1] and time >= self.track[-1][0]:
@@ -47,28 +49,40 @@ class AgentRecording:
     def last_seen(self) -> tuple[float, float, float]:
         if self.status is None or self.status.clock is None:
             return self.track[-1]
-        time = min(self.status.clock, self.status.body.busy_until)
-        return (time, *self.status.body.position) if time > self.track[-1][0] else self.track[-1]
+        time = min(self.status.clock, self.status.state.time)
+        return (time, *self.status.state.position) if time > self.track[-1][0] else self.track[-1]
 
 
 class Recorder:
     def __init__(self, scenario: Scenario, fly: bool) -> None:
         self.scenario, self.fly = scenario, fly
-        self.index = {agent.id: number for number, agent in enumerate(scenario.agents)}
-        self.traces = [AgentRecording([(0.0, *agent.position)]) for agent in scenario.agents]
+        self.agents: dict[int, Agent] = {}
+        self.index: dict[str, int] = {}
+        self.traces: dict[int, AgentRecording] = {}
+        for number, agent in enumerate(scenario.all_agents if fly else scenario.agents):
+            self._add_agent(number, agent, has_joined=number < len(scenario.agents))
         self.events: list[Event] = []
         self.cues: set[int] = set()  # of the script, those that have happened
         self.tasks: dict[str, tuple[int, Task]] = {task.id: (key, task) for key, task in enumerate(scenario.tasks)}
-        self.arrivals: dict[int, Task] = {}  # injected, and not known to be over
+        self.arrivals: dict[int, NewTask] = {}  # injected, and not known to be over
         self.cancelled: set[int] = set()
         self.groups: tuple[tuple[str, ...], ...] = ()
         self.seconds = 0.0
-        self.converged = False
+        self.converged = self.has_run_its_course = False
+        self.takeoff_at = math.inf  # in seconds
         self.first_bid_at = self.agreed_at = math.inf
         self.plans: set[int] = set()
         self.bids: dict[tuple[str, int], LastBid] = {}  # by task and agent
         self.history: list[Sample] = []
         self._sample_gap = 0.005
+
+    def _add_agent(self, number: int, agent: Agent, *, has_joined: bool) -> None:
+        self.agents[number], self.index[agent.id] = agent, number
+        self.traces[number] = AgentRecording([(0.0, *agent.position)], is_up=has_joined, has_joined=has_joined)
+
+    def name_of(self, agent: int) -> str:
+        """A mate may be a stranger that has not been heard from here."""
+        return self.agents[agent].id if agent in self.agents else f"agent {agent}"
 
     def apply(self, entry: Entry) -> None:
         match entry:
@@ -84,7 +98,7 @@ class Recorder:
             case Happened():
                 self._happen(entry)
             case Ended():
-                self.converged = entry.converged
+                self.converged, self.has_run_its_course = entry.converged, not entry.cut_short
 
     def _record(self, entry: Recorded) -> None:
         trace, record = self.traces[entry.agent], entry.record
@@ -92,12 +106,15 @@ class Recorder:
         if isinstance(record, Fix):
             trace.pass_through(record.at, *record.position)
             if trace.imaging is not None:
-                trace.done.append(trace.imaging)
+                trace.done[trace.imaging] = record.at
                 self.arrivals.pop(trace.imaging, None)
             trace.imaging = None
         elif isinstance(record, Imaged):
             trace.visits.append(record.visit)
-            trace.imaging = None if record.visit.mates else record.key
+            _, task = self.tasks.get(record.visit.task, (0, None))
+            trace.imaging = record.key if task and len(record.visit.sensors) == len(task.sensors) else None
+        elif isinstance(record, Stopped):
+            trace.stopped[len(trace.visits) - 1], trace.imaging = record.at, None
         elif isinstance(record, Agreed):
             trace.agreed = record
             self.plans.add(record.digest)
@@ -110,6 +127,8 @@ class Recorder:
         trace, status = self.traces[entry.agent], entry.status
         before = trace.status
         trace.status, trace.is_current, self.seconds = status, True, entry.seconds
+        if status.clock is not None and self.takeoff_at == math.inf:
+            self.takeoff_at = max(entry.seconds - status.clock / self.scenario.settings.time_scale, 0.0)
         if status.activity != "waiting":
             self.first_bid_at = min(self.first_bid_at, entry.seconds)
         is_change = not before or (before.activity, before.digest) != (status.activity, status.digest)
@@ -117,17 +136,19 @@ class Recorder:
             self._sample(entry.seconds - self.first_bid_at, status.clock)
 
     def _sample(self, seconds: float, clock: float | None) -> None:
-        living = [trace.status for trace in self.traces if trace.is_up and trace.status]
         history = self.history
         if len(history) > 1 and seconds < history[-2].seconds + self._sample_gap:
             history.pop()
         elif len(history) >= MOST_SAMPLES:
             del history[1:-1:2]
             self._sample_gap = seconds / MOST_SAMPLES
+        living = [trace.status for trace in self.traces.values() if trace.is_up and trace.status]
         sample = Sample(
             seconds=seconds,
             at=None if clock is None else max(clock, 0.0),
-            utility=sum(trace.status.outlook for trace in self.traces if trace.status and (trace.is_up or self.fly)),
+            utility=sum(
+                trace.status.outlook for trace in self.traces.values() if trace.status and (trace.is_up or self.fly)
+            ),
             views=len({status.digest for status in living}),
             agreed=sum(status.activity == "agreed" for status in living),
         )
@@ -140,11 +161,16 @@ class Recorder:
         match event:
             case NewTask() if entry.key is not None:
                 self.tasks[event.task.id] = entry.key, event.task
-                self.arrivals[entry.key] = event.task
+                self.arrivals[entry.key] = event
             case Cancel() if event.task in self.tasks:
                 self.cancelled.add(key := self.tasks[event.task][0])
                 self.arrivals.pop(key, None)
+            case Join() if entry.key is not None:
+                if entry.key not in self.traces:
+                    self._add_agent(entry.key, event.agent, has_joined=True)
+                self.traces[entry.key].is_up = self.traces[entry.key].has_joined = True
             case SensorFailure():
+                self.traces[self.index[event.agent]].imaging = None
                 self.traces[self.index[event.agent]].failed.add(event.sensor)
             case BusFailure() if (trace := self.traces[self.index[event.agent]]).is_up:
                 if trace.last_seen()[0] <= event.at:

@@ -12,7 +12,7 @@ from covey.scenarios.scenario import Scenario
 class ScheduledEvent:
     event: Event
     number: int | None = None  # its place in the script; None if it was injected
-    key: int | None = None  # of a new task
+    key: int | None = None  # of a new task, or the number of an agent that joins
     is_drawn: bool = False  # the mission does not wait for it
     has_happened: bool = False
 
@@ -39,6 +39,9 @@ def schedule_of(scenario: Scenario) -> list[ScheduledEvent]:
     cues = [ScheduledEvent(event, number) for number, event in enumerate(events)]
     for key, cue in enumerate((cue for cue in cues if isinstance(cue.event, NewTask)), len(scenario.tasks)):
         cue.key = key
+    joiners = {agent.id: number for number, agent in enumerate(scenario.all_agents)}
+    for cue in cues:
+        cue.key = joiners[cue.event.agent.id] if isinstance(cue.event, Join) else cue.key
     cues += [
         ScheduledEvent(event, number, is_drawn=True)
         for number, event in enumerate(_drawn_failures(scenario), len(cues))

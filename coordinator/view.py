@@ -1,5 +1,7 @@
 """A running fleet at a glance."""
 
+from collections.abc import Callable
+
 from pydantic import BaseModel
 
 
@@ -10,6 +12,9 @@ class AgentView(BaseModel, frozen=True):
     stage: str  # waiting, auction, polish or agreed; or why it is not alive
     digest: str
     dropped: int  # malformed or absurd messages
+    position: tuple[float, float] | None = None
+    activity: str = ""  # what its vehicle is doing, in words
+    heard_s: float | None = None  # seconds since its last report
 
 
 class FleetView(BaseModel, frozen=True):
@@ -19,3 +24,7 @@ class FleetView(BaseModel, frozen=True):
     time: float | None  # mission time
     images: int  # visits made so far
     agents: tuple[AgentView, ...]
+    utility: float = 0.0  # the sum of what the agents expect from their own work
+
+
+Progress = Callable[[Callable[[], FleetView]], None]  # called often, so it asks for a view only if it will show one

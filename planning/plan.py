@@ -10,12 +10,12 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field
 
 from covey.planning.links import Links
-from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASK_SENSORS, Agent, Task
+from covey.planning.model import MAX_NAME, MAX_TASK_SENSORS, Agent, Task
 from covey.planning.travel import Point, distance
 from covey.planning.worlds import PLANE, World
 
 Finite = Annotated[float, Field(ge=-1e30, le=1e30)]
-AgentIndex = Annotated[int, Field(ge=0, lt=MAX_AGENTS)]
+AgentIndex = Annotated[int, Field(ge=0, lt=2**32)]
 TaskKey = Annotated[int, Field(ge=0, lt=2**63)]
 Sensors = Annotated[tuple[Annotated[str, Field(max_length=MAX_NAME)], ...], Field(max_length=MAX_TASK_SENSORS)]
 

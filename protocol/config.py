@@ -1,6 +1,7 @@
 """What an agent is told before it starts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, Literal
@@ -21,44 +22,69 @@ class Settings(Spec):
 
     method: Method = "polish"
     effort: Annotated[float, Field(ge=0, le=10_000), NUMERIC] = 1.0  # the polish's search, as a multiple of the default
-    deadline: Amount | None = None  # stop improving this long after the first bid
-    w_solo: Annotated[int, Field(ge=0, le=100), NUMERIC] = 1  # bids on a subtask whose mates are missing
+    deadline: Amount | None = None  # stop improving this long after planning begins
+    w_solo: Annotated[int, Field(ge=0, le=100), NUMERIC] = 1  # ccbba's bids on a subtask that lacks mates
     seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
     time_scale: Positive = 4.0  # mission time per second
     grace: Amount | None = None  # wait for missing agents at the start; by default it grows with the fleet
     timeout: Positive | None = None  # give up after this long without agreement; by default it grows with the fleet
 
 
+FIRST_STRANGER = 1 << 16
+
+
+def stranger_number(agent_id: str) -> int:
+    """Drawn from the id, so that two who join at once need not ask anybody."""
+    return FIRST_STRANGER + digest(agent_id) % (2**32 - FIRST_STRANGER)
+
+
 @dataclass(frozen=True)
 class FleetConfig:
-    agents: tuple[Agent, ...]
+    """An agent's number is its place in `agents`, or its `stranger_number` if the scenario does not name it."""
+
+    agents: tuple[Agent, ...]  # those listed, then those that join by event
+    listed: int
     tasks: tuple[Task, ...]
     minimal: bool
     network: Network
     settings: Settings
-    neighbours: tuple[tuple[int, ...], ...]  # by agent index: all that it may ever hear
-    diameter: int
+    neighbours: tuple[tuple[int, ...], ...]  # by agent: all that it may ever hear, strangers aside
     fly: bool  # carry plans out, or only agree on one
     stay: bool = False  # when the work is done, wait for more
     environment: Environment = field(default_factory=Environment)
+    stranger: Agent | None = None  # the agent of this process, if the scenario does not name it
 
     @cached_property
     def world(self) -> World:
         return world_of(self.environment, self.agents)
 
-    @property
+    @cached_property
     def ids(self) -> list[str]:
         return [agent.id for agent in self.agents]
 
     @cached_property
+    def degree(self) -> int:
+        return max(map(len, self.neighbours))
+
+    def agent(self, number: int) -> Agent:
+        return self.stranger if self.stranger and number >= FIRST_STRANGER else self.agents[number]
+
+    def neighbours_of(self, number: int) -> Sequence[int]:
+        return range(len(self.agents)) if number >= FIRST_STRANGER else self.neighbours[number]
+
+    @cached_property
     def fingerprint(self) -> int:
         """Names what all agents of a fleet must share. Addresses, link faults and effort may differ."""
-        specs = [spec.model_dump_json() for spec in (*self.agents, *self.tasks)]
-        return digest((specs, self.minimal, self.settings.method, self.fly and float(self.settings.time_scale)))
+        environment, scale = self.environment, self.fly and float(self.settings.time_scale)
+        specs = [spec.model_dump_json() for spec in (*self.agents[: self.listed], *self.tasks, *environment.zones)]
+        surroundings = environment.places and environment.places.model_dump_json(), environment.until
+        return digest((specs, surroundings, self.minimal, self.settings.method, scale)) & 0xFFFFFFFF
 
     @property
     def grace(self) -> float:
-        return 20 + 0.6 * len(self.agents) if self.settings.grace is None else self.settings.grace
+        """A mission sets off sooner than a plan is made, since those who come late can still take part."""
+        usual = 15 + 0.1 * self.listed if self.fly else 20 + 0.6 * self.listed
+        return usual if self.settings.grace is None else self.settings.grace
 
     @property
     def slowness(self) -> float:
@@ -72,5 +98,6 @@ class FleetConfig:
 
     @property
     def timeout(self) -> float:
-        planning = (90 + 4 * len(self.agents)) * max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
-        return self.settings.timeout or self.grace + self.faults_end + planning
+        planning = 90 + 4 * self.listed + len(self.tasks) / 10
+        factor = max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
+        return self.settings.timeout or self.grace + self.faults_end + planning * factor

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
-from covey.planning.model import Name
-from covey.planning.plan import AgentIndex, Finite, Sensors, TaskKey
-from covey.protocol.messages import Body, Count, Mask, Mates, News, Place
+from covey.planning.bids import Fate
+from covey.planning.model import Agent, Name
+from covey.planning.plan import Finite, Sensors, TaskKey
+from covey.protocol.fields import AgentNumber, Count, Mates, Place, Runs
+from covey.protocol.vehicle_state import VehicleState
 
-Fate = Literal["won", "outbid", "mutex", "timing", "no_mate", "spare", "cost", "cascade"]
 Activity = Literal["waiting", "auction", "polish", "agreed"]
 
 
@@ -44,9 +45,19 @@ class Fix:
 
 @dataclass(frozen=True)
 class Imaged:
+    """A visit begins."""
+
     kind: Literal["imaged"]
     key: TaskKey
     visit: NamedVisit
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """The last visit is broken off."""
+
+    kind: Literal["stopped"]
+    at: Finite
 
 
 @dataclass(frozen=True)
@@ -60,11 +71,11 @@ class Failed:
 class Agreed:
     kind: Literal["agreed"]
     digest: Count
-    visits: tuple[NamedVisit, ...]
+    visits: tuple[NamedVisit, ...]  # only of a fleet that plans and does not fly
     bids: tuple[LastBid, ...]
 
 
-Record = Annotated[Fix | Imaged | Failed | Agreed, Field(discriminator="kind")]
+Entry = Annotated[Fix | Imaged | Stopped | Failed | Agreed, Field(discriminator="kind")]
 
 
 class Traffic(NamedTuple):
@@ -77,35 +88,39 @@ class Traffic(NamedTuple):
 @dataclass(frozen=True)
 class Status:
     activity: Activity
-    digest: Count  # of the agreed plan, or until then of what it holds
-    members: Mask
-    hears: Mask
-    idle: bool  # agreed, with nothing left to do or to ask for
-    outlook: Finite  # the utility that it expects from its own route
-    steps: Count
+    digest: Count  # of the plan as the agent sees it
+    idle: bool  # agreed, with nothing left to do or to wait for
+    outlook: Finite  # the utility that it expects from its own work
+    steps: Count  # how often it has changed its bids, or the plan
     traffic: Traffic
-    body: Body
+    state: Annotated[VehicleState, Field(validation_alias=AliasChoices("state", "body"))]  # "body" in log format 1
     clock: Finite | None = None
+    reach: Runs = ()
+    neighbours: Runs = ()  # those that it hears
+    doing: Annotated[str, Field(max_length=300)] = ""  # what its vehicle is busy with, in words
+    own_vehicle: bool = False
+    stuck_since: Finite | None = None
 
 
 @dataclass(frozen=True)
 class Report:
     fleet: Count
-    agent: AgentIndex
+    agent: AgentNumber
     boot: Count
     session: Count  # of the coordinator whose orders `obeyed` counts
     obeyed: Count
-    first: Count  # the number of the first record
-    records: tuple[Record, ...] = ()
-    status: Status | None = None  # only when no record before it is still to be sent
+    first: Count  # the number of the first entry
+    entries: tuple[Entry, ...] = ()
+    status: Status | None = None  # only when no entry before it is still to be sent
+    newcomer: Agent | None = None  # if the scenario does not name the sender
 
 
 @dataclass(frozen=True)
 class Order:
     """Obeying one twice is harmless."""
 
-    news: News | None = None
-    reach: Mask | None = None  # the agents that it can still hear
+    news: tuple[bytes, ...] = ()  # records of new and closed tasks
+    groups: tuple[tuple[AgentNumber, ...], ...] | None = None  # a partition; none at all heals it
     fail_sensor: Name | None = None
     fail_bus: Literal["exit", "sleep"] | None = None
     stop: Literal["agreed", "not agreed"] | None = None
@@ -116,13 +131,13 @@ class Orders:
     fleet: Count
     boot: Count  # of the agent process that is meant
     session: Count
-    received: Count  # records
+    received: Count  # entries
     seconds: Finite  # since the run began: the clock of scheduled link faults
     first: Count  # the number of the first order
     orders: tuple[Order, ...] = ()
     clock: Finite | None = None
-    body: Body | None = None  # for an agent that has been here before
-    asleep: bool = False  # its restart is not due yet
+    state: VehicleState | None = None  # for an agent that has been here before
+    asleep: bool = False  # its restart, or its joining, is not due yet
 
 
 def short(digest: int) -> str:

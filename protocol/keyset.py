@@ -1,10 +1,8 @@
-"""Sets of task keys, stored as runs, so that any number of finished tasks takes little room."""
+"""Sets of task keys or agent numbers on the wire: as runs, so that "all but a few" takes little room."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import Self
 
 KEYS_PER_ORIGIN = 1 << 32
 
@@ -14,38 +12,23 @@ def task_key(origin: int, number: int) -> int:
     return origin * KEYS_PER_ORIGIN + number
 
 
-@dataclass(frozen=True, slots=True)
-class KeySet:
-    edges: tuple[int, ...] = ()  # rising; a run starts at each even place and ends before the next edge
+def to_runs(keys: Iterable[int]) -> tuple[int, ...]:
+    """By turns, how many numbers to skip and how many to take."""
+    edges: list[int] = []
+    for key in sorted(set(keys)):
+        if edges and key == edges[-1]:
+            edges[-1] += 1
+        else:
+            edges += key, key + 1
+    return tuple(edge - before for before, edge in pairwise((0, *edges)))
 
-    @classmethod
-    def of(cls, keys: Iterable[int]) -> Self:
-        return cls._from_runs((key, key + 1) for key in keys)
 
-    @classmethod
-    def from_steps(cls, steps: Iterable[int]) -> Self:
-        edges = tuple(accumulate(steps))
-        return cls._from_runs(zip(edges[::2], edges[1::2], strict=False))
+def size_of(runs: Sequence[int]) -> int:
+    """Ask this before `from_runs`, of runs that came from outside."""
+    return sum(runs[1::2])
 
-    @classmethod
-    def _from_runs(cls, runs: Iterable[tuple[int, int]]) -> Self:
-        edges: list[int] = []
-        for first, end in sorted(runs):
-            if edges and first <= edges[-1]:
-                edges[-1] = max(edges[-1], end)
-            elif first < end:
-                edges += first, end
-        return cls(tuple(edges))
 
-    def steps(self) -> tuple[int, ...]:
-        """The form on the wire: gaps between edges are small numbers."""
-        return tuple(edge - before for before, edge in pairwise((0, *self.edges)))
-
-    def _runs(self) -> Iterator[tuple[int, int]]:
-        return zip(self.edges[::2], self.edges[1::2], strict=True)
-
-    def __contains__(self, key: int) -> bool:
-        return bisect_right(self.edges, key) % 2 == 1
-
-    def __or__(self, other: Self) -> Self:
-        return self._from_runs((*self._runs(), *other._runs())) if other.edges else self
+@lru_cache(maxsize=4096)
+def from_runs(runs: tuple[int, ...]) -> frozenset[int]:
+    edges = tuple(accumulate(runs))
+    return frozenset(key for first, end in zip(edges[::2], edges[1::2], strict=False) for key in range(first, end))

@@ -1,14 +1,17 @@
 """The link faults that a scenario asks for. The receiver applies them, so they mean the same in both engines."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import TypeVar
 
 from covey.protocol.network import Fault, Network, Quality
+
+Agent = TypeVar("Agent", str, int)
 
 LONGEST_QUEUE = 2.0  # seconds of backlog on a capped link, beyond which messages are dropped
 
 
-def side_of(name: str, groups: Sequence[Sequence[str]]) -> int:
+def side_of(name: Agent, groups: Sequence[Collection[Agent]]) -> int:
     """Which group of a partition an agent is in. Those in none are together."""
     return next((number for number, group in enumerate(groups) if name in group), -1)
 

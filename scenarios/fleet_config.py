@@ -1,13 +1,10 @@
 """Turn a scenario into what its agents are told."""
 
 from covey.planning.errors import InputError
+from covey.planning.model import Agent
 from covey.protocol.config import FleetConfig
-from covey.scenarios.graph import components, diameter, graph_of
+from covey.scenarios.graph import components, diameter, graph_in_flight, graph_of
 from covey.scenarios.scenario import Scenario
-
-
-def _links_move(scenario: Scenario, fly: bool) -> bool:
-    return fly and scenario.network.range is not None and scenario.network.edges is None
 
 
 def _disconnection(scenario: Scenario) -> str | None:
@@ -24,14 +21,26 @@ def describe_graph(scenario: Scenario) -> str:
     return _disconnection(scenario) or f"{links} link{'s' * (links != 1)}, diameter D = {diameter(graph)}"
 
 
-def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False) -> FleetConfig:
+def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False, stranger: Agent | None = None) -> FleetConfig:
     """Refuses a graph on which the agents could never all agree."""
-    graph = graph_of(scenario)
-    hops = diameter(graph)
-    if _links_move(scenario, fly):
-        everyone = range(len(graph))
-        graph = tuple(tuple(other for other in everyone if other != agent) for agent in everyone)
-    elif fault := _disconnection(scenario):
+    links_move = fly and scenario.network.range is not None and scenario.network.edges is None
+    if not links_move and (fault := _disconnection(scenario)):
         raise InputError(f"{scenario.name}: network: {fault}. Add an edge between the groups, or raise the range.")
-    parts = scenario.agents, scenario.tasks, scenario.minimal, scenario.network, scenario.settings
-    return FleetConfig(*parts, graph, max(hops, 1), fly, stay, scenario.environment)
+    if fly and scenario.places:
+        raise InputError(
+            f"{scenario.name}: places: a table of distances does not say where a vehicle is on its way, so it cannot "
+            "be flown. Use `covey plan`, or give positions."
+        )
+    return FleetConfig(
+        agents=scenario.all_agents if fly else scenario.agents,
+        listed=len(scenario.agents),
+        tasks=scenario.tasks,
+        minimal=scenario.minimal,
+        network=scenario.network,
+        settings=scenario.settings,
+        neighbours=graph_in_flight(scenario) if fly else graph_of(scenario),
+        fly=fly,
+        stay=stay,
+        environment=scenario.environment,
+        stranger=stranger,
+    )

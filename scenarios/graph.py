@@ -3,10 +3,11 @@
 import math
 import random
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from covey.planning.errors import InputError
 from covey.planning.travel import distance
+from covey.planning.worlds import world_of
 from covey.scenarios.scenario import Scenario
 
 Edge = tuple[int, int]
@@ -52,9 +53,12 @@ def _edges(scenario: Scenario) -> Iterable[Edge]:
     network, agents = scenario.network, scenario.agents
     if network.edges is not None:
         index = {agent.id: number for number, agent in enumerate(agents)}
-        return [(index[one], index[other]) for one, other in network.edges]
+        return [(index[one], index[other]) for one, other in network.edges if one in index and other in index]
     if (reach := network.range) is not None:
         pairs = combinations(range(len(agents)), 2)
+        if agents[0].orbit:
+            world = world_of(scenario.environment, agents)
+            return [pair for pair in pairs if world.is_linked(*pair, 0.0, reach)]
         return [(one, other) for one, other in pairs if distance(agents[one].position, agents[other].position) <= reach]
     if network.topology == "random" or (network.diameter and network.topology == "full"):
         wanted = network.diameter or max(1, round(math.log2(len(agents))))
@@ -62,14 +66,28 @@ def _edges(scenario: Scenario) -> Iterable[Edge]:
     return SHAPES[network.topology](len(agents))
 
 
-def graph_of(scenario: Scenario) -> Graph:
-    """The links at the start."""
-    neighbours: list[set[int]] = [set() for _ in scenario.agents]
-    for one, other in _edges(scenario):
+def _graph(size: int, edges: Iterable[Edge]) -> Graph:
+    neighbours: list[set[int]] = [set() for _ in range(size)]
+    for one, other in edges:
         if one != other:
             neighbours[one].add(other)
             neighbours[other].add(one)
     return tuple(tuple(sorted(heard)) for heard in neighbours)
+
+
+def graph_of(scenario: Scenario) -> Graph:
+    """The links at the start."""
+    return _graph(len(scenario.agents), _edges(scenario))
+
+
+def graph_in_flight(scenario: Scenario) -> Graph:
+    """All links that a mission may ever have. An agent that joins is linked to everybody, unless `edges` name it."""
+    network, index = scenario.network, {agent.id: number for number, agent in enumerate(scenario.all_agents)}
+    if network.range is not None and network.edges is None:
+        return _graph(len(index), combinations(range(len(index)), 2))
+    named = [(index[one], index[other]) for one, other in network.edges or ()]
+    unnamed = set(range(len(scenario.agents), len(index))).difference(*named)
+    return _graph(len(index), [*_edges(scenario), *named, *product(unnamed, range(len(index)))])
 
 
 def _spread(masks: Sequence[int], start: int) -> tuple[int, int]:

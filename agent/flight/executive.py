@@ -1,25 +1,22 @@
-"""The executive: it takes a vehicle through its agenda, in mission time.
+"""The executive: it takes a vehicle through its stops, in mission time.
 
-Of the paper's states (Figure 9), move, wait and perform are here. Request, plan and replan are the mind's, and run
-meanwhile, so the fleet need not stop to think.
+Of the paper's states (Figure 9), move, wait and perform are here. Planning runs beside them, so nothing stops for it.
 """
 
 import math
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from collections import deque
+from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
-from covey.agent.flight.agenda import Imaging, Progress, Waypoint, at_moment, feasible, starts, way_home
-from covey.agent.flight.vehicle import StraightLine, Telemetry, Vehicle
-from covey.planning.model import Agent
-from covey.planning.plan import Member, Visit
+from covey.agent import timers
+from covey.agent.flight.flight_model import Flight, FlightModel, Leg, Stop
+from covey.agent.flight.speed import SpeedEstimator
+from covey.agent.flight.vehicle import FullVehicle, StraightLine, Telemetry
+from covey.planning.plan import visit_score
 from covey.planning.travel import Point, distance, toward
-from covey.protocol.control import Failed, Fix, Imaged, NamedVisit, Record
-from covey.protocol.messages import Body
-
-SLOWEST = 0.05  # of the promised speed: a stalled vehicle is still expected some day
-CAUTION = 0.97  # a vehicle that has been slow plans a little slower still
+from covey.protocol.control import Entry, Failed, Fix, Imaged, NamedVisit, Stopped
+from covey.protocol.vehicle_state import VehicleState
 
 
 class Phase(Enum):
@@ -29,91 +26,92 @@ class Phase(Enum):
     PERFORM = "perform"
 
 
-class Promise(NamedTuple):
-    progress: Progress
-    busy: tuple[int, ...]
-    tail: tuple[Visit, ...]
-
-
 class Executive:
-    def __init__(self, agent: Agent, body: Body, vehicle: Vehicle | None, second: float) -> None:
+    def __init__(self, model: FlightModel, state: VehicleState, vehicle: FullVehicle | None, second: float) -> None:
         """`second` is one second in mission time."""
-        self.records: list[Record] = []
-        self.finished: list[Imaging] = []
-        self.is_upset = False  # the plan no longer fits the facts
+        self.entries: list[Entry] = []  # for the coordinator
+        self.finished: list[Stop] = []  # with the starts and sensors of the images that were really taken
+        self.needs_plan = False  # the claims no longer fit the facts
+        self.has_turned = False  # what the fleet knows of its motion is out of date
         self.is_down = False
-        self._agent, self._second = agent, second
-        self._vehicle = vehicle or StraightLine(body.position, agent.speed)
-        position = self._vehicle.report(body.busy_until).position
-        fresh = Member.fresh(agent)
-        state = replace(fresh, position=position, free_at=body.busy_until, sensors=fresh.sensors - set(body.failed))
-        self._progress = Progress(replace(state, mates=body.mates, away=body.away), body.spent, 0.0)
-        self._phase, self._time = Phase.REST, body.busy_until
-        self._agenda: list[Waypoint] = []
-        self._stop: Waypoint = Waypoint(position, 0.0)  # the one that the phase is about
-        self._busy: tuple[int, ...] = ()  # the tasks that the last promise keeps for us
-        self._begun: set[int] = set()  # since that promise
-        self._is_holding = True  # until its first plan
-        self._is_wanted: Callable[[Imaging], bool] = lambda _: True
+        self.unavailable: str | None = None  # why the vehicle takes no commands
+        self.stuck_since: float | None = None
+        self.earned = self.expected = 0.0  # score so far, if its mates kept their word; utility by the route's end
+        self.is_own_vehicle = vehicle is not None
+        self._model, self._second = model, second
+        self._vehicle = vehicle or StraightLine(state.position, model.agent.speed)
+        self._speed = SpeedEstimator(model.agent.speed, second)
+        x, y = self._vehicle.report(state.time).position
+        self._state = state._replace(position=(float(x), float(y)))  # as of the last fix
+        self._phase, self._time = Phase.REST, state.time
+        self._stops: deque[Stop] = deque()  # those that can be made
+        self._legs: deque[Leg] = deque()  # to the first of them, or home
+        self._start = math.inf  # of the first of them
+        self._imaging: Stop | None = None
+        self._before_image = self._state
+        self._regroup_at: Point | None = None
         self._is_behind = False
-        self._flown = self._flown_for = 0.0
 
     # The state machine: for each phase, when it ends, and what happens then.
 
     def _departure(self) -> float:
-        stop = self._next_stop()
-        return max(self._progress.state.free_at, stop.leave) if stop else math.inf
+        if self._legs:
+            return max(self._state.time, self._legs[0].not_before)
+        return self._state.time if self._stops else math.inf
 
     def _depart(self, time: float) -> Phase:
-        self._stop = self._next_stop() or self._stop
-        self._fix(self._progress.state.position, time)
-        self._vehicle.go_to(self._stop.place, time)
-        self._is_behind = False
+        if not self._legs:
+            return Phase.WAIT
+        leg, self._is_behind, self.has_turned = self._legs[0], False, True
+        self._state = self._model.departed(self._state, leg, time)
+        self.entries.append(Fix("fix", time, self._state.position))
+        (self._vehicle.land_at if leg.lands else self._vehicle.go_to)(leg.target, time)
         return Phase.MOVE
 
     def _arrival(self) -> float:
-        state = self._progress.state
-        expected = state.free_at + distance(state.position, self._stop.place) / state.speed
-        # A vehicle that was just found short of its target is not asked again at once.
-        return max(expected, state.free_at + self._second / 20) if self._is_behind else expected
+        state = self._state
+        expected = state.time + distance(state.position, self._legs[0].target) / self._model.speed(state)
+        return max(expected, state.time + timers.ARRIVAL_POLL * self._second) if self._is_behind else expected
 
     def _arrive(self, time: float) -> Phase:
         self._observe(self._vehicle.report(time), time, is_due=True)
         return self._phase
 
-    def _start(self) -> float:
-        return max(self._progress.state.free_at, self._stop.earliest)
+    def _beginning(self) -> float:
+        stop = self._stops[0]
+        return max(self._state.time, self._model.last_start(self._state, stop) if stop.awaits_word else self._start)
 
     def _begin(self, time: float) -> Phase:
-        stop = self._stop
-        self._agenda = [other for other in self._agenda if other is not stop]
-        self._progress = self._progress.moved(self._progress.state.position, time)
-        if not isinstance(stop, Imaging):
-            return Phase.REST
-        visit = stop.visit
-        self._begun.add(visit.task)
+        stop = self._stops.popleft()
+        self._before_image = self._state = self._model.moved(self._state, self._state.position, time)
+        if stop.awaits_word:  # it never came
+            self.needs_plan = True
+            return self._rest()
+        visit = stop.visit._replace(start=time)
+        self._imaging, self.has_turned = stop._replace(visit=visit), True
         self._vehicle.take_image(stop.task, visit.sensors, time)
-        self.records.append(
-            Imaged("imaged", visit.task, NamedVisit(stop.task.id, visit.sensors, time, visit.position, visit.mates))
-        )
-        self._progress = self._progress.imaged(stop)
+        named = NamedVisit(stop.task.id, visit.sensors, time, visit.position, visit.mates)
+        self.entries.append(Imaged("imaged", visit.task, named))
+        self._state = self._model.imaged(self._state, stop, time + stop.task.duration)
         return Phase.PERFORM
 
     def _end(self) -> float:
-        return self._progress.state.free_at
+        return self._state.time
 
     def _finish(self, time: float) -> Phase:
-        assert isinstance(self._stop, Imaging)
-        lasted = tuple(sensor for sensor in self._stop.visit.sensors if sensor in self._progress.state.sensors)
-        if lasted:
-            self.finished.append(replace(self._stop, visit=self._stop.visit._replace(sensors=lasted)))
-        self._fix(self._progress.state.position, time)
-        return Phase.REST
+        assert self._imaging
+        visit = self._imaging.visit
+        if lasted := tuple(sensor for sensor in visit.sensors if sensor not in self._state.failed):
+            self.finished.append(self._imaging._replace(visit=visit._replace(sensors=lasted)))
+            self.earned += visit_score(self._imaging.task, visit._replace(sensors=lasted))
+        self._imaging, self.has_turned = None, True
+        self.entries.append(Fix("fix", time, self._state.position))
+        return self._rest()
 
     _PHASES: ClassVar[dict[Phase, tuple[Callable[["Executive"], float], Callable[["Executive", float], Phase]]]] = {
         Phase.REST: (_departure, _depart),
         Phase.MOVE: (_arrival, _arrive),
-        Phase.WAIT: (_start, _begin),
+        Phase.WAIT: (_beginning, _begin),
         Phase.PERFORM: (_end, _finish),
     }
 
@@ -128,136 +126,171 @@ class Executive:
             self._phase = self._PHASES[self._phase][1](self, due)
         if time > self._time and not self.is_down:
             self._time = time
-            self._observe(self._vehicle.report(time), time, is_due=False)
+            if self.is_own_vehicle:
+                self._observe(self._vehicle.report(time), time, is_due=False)
 
-    def _next_stop(self) -> Waypoint | None:
-        if self._agenda:
-            return self._agenda[0]
-        is_home = self._phase is Phase.REST and self._stop.place == self._progress.state.home  # as near as it gets
-        return None if is_home else way_home(self._progress.state, self._is_holding)
+    def _rest(self) -> Phase:
+        """Make for the next stop that can still be made."""
+        flight = None
+        while self._stops and not (flight := self._model.flight(self._state, self._stops[0])):
+            self._stops.popleft()
+            self.needs_plan = True
+        self._aim(self._state, flight)
+        return Phase.REST
 
-    def _fix(self, position: Point, time: float) -> None:
-        self._progress = self._progress.moved(position, time)
-        self.records.append(Fix("fix", time, position))
+    def _aim(self, state: VehicleState, flight: Flight | None) -> None:
+        if flight:
+            self._legs, self._start, self._stops[0] = deque(flight.legs), flight.start, flight.stop
+        elif self.unavailable:
+            self._legs = deque()
+        else:
+            self._legs = deque(self._model.legs_to(state.position, self._regroup_at)) if self._regroup_at else deque()
+            self._legs = self._legs or deque(self._model.legs_home(state))
 
     def _observe(self, telemetry: Telemetry, time: float, is_due: bool) -> None:
         position = float(telemetry.position[0]), float(telemetry.position[1])
-        is_moving, noise = self._phase is Phase.MOVE, 1e-6 * self._agent.speed * self._second
-        is_off_course = is_moving and distance(position, self._position) > noise
+        noise = 1e-6 * self._model.agent.speed * self._second
+        is_off_course = self._phase is Phase.MOVE and distance(position, self.position_at(self._time)) > noise
         if is_due or is_off_course:
             self._measure_speed(position, time)
             self._fix(position, time)
-            self._phase = Phase.WAIT if telemetry.arrived else Phase.MOVE
             self._is_behind = not telemetry.arrived
+            if telemetry.arrived:
+                self._end_leg()
             if is_off_course or not telemetry.arrived:
-                self._revise(self._agenda)
-        for sensor in sorted(self._progress.state.sensors.intersection(telemetry.failed_sensors)):
-            self.fail_sensor(sensor)
+                self._revise(self._stops)
+        if telemetry.unavailable != self.unavailable:
+            self.unavailable, self.needs_plan = telemetry.unavailable, True
+            self._revise(())
+        for sensor in sorted(set(self._model.agent.sensors).intersection(telemetry.failed_sensors)):
+            if sensor not in self._state.failed:
+                self.fail_sensor(sensor)
         if telemetry.bus_failed:
             self.fail_bus()
 
-    def _measure_speed(self, position: Point, time: float) -> None:
-        state, promised = self._progress.state, self._agent.speed
-        self._flown += distance(state.position, self._stop.place) - distance(position, self._stop.place)
-        self._flown_for += time - state.free_at
-        if self._flown_for >= self._second / 2:
-            measured = max(self._flown / self._flown_for, SLOWEST * promised)
-            speed = promised if measured > 0.995 * promised else CAUTION * measured
-            if measured < 0.995 * state.speed or speed > 1.1 * state.speed:
-                self._progress = replace(self._progress, state=replace(state, speed=speed))
-                self.is_upset = True
+    def _end_leg(self) -> None:
+        """A real vehicle stops a little off its target, and counts as being there."""
+        leg = self._legs.popleft()
+        self._state, self._phase = self._state._replace(position=leg.target), Phase.REST
+        self._state = self._model.landed(self._state) if leg.lands else self._state
+        self.has_turned |= not self._legs and not self._stops
 
-    @property
-    def _position(self) -> Point:
-        """Where the vehicle should be at this time."""
-        state = self._progress.state
+    def _measure_speed(self, position: Point, time: float) -> None:
+        state, target = self._state, self._legs[0].target
+        progress = distance(state.position, target) - distance(position, target)
+        speed = self._speed.update(progress, time - state.time, self._model.speed(state))
+        if speed != self._model.speed(state):
+            self._state, self.needs_plan = state._replace(speed=speed), True
+
+    def _fix(self, position: Point, time: float) -> None:
+        self._state = self._model.moved(self._state, position, time)
+        self.entries.append(Fix("fix", time, position))
+
+    def position_at(self, time: float) -> Point:
+        """Where the vehicle should be then, on its present leg."""
+        state = self._state
         if self._phase is not Phase.MOVE:
             return state.position
-        return toward(state.position, self._stop.place, (self._time - state.free_at) * state.speed)
+        return toward(state.position, self._legs[0].target, max(time - state.time, 0.0) * self._model.speed(state))
 
-    @property
-    def _now(self) -> Progress:
-        is_ahead = self._time <= self._progress.state.free_at
-        return self._progress if is_ahead else self._progress.moved(self._position, self._time)
-
-    def _revise(self, agenda: Sequence[Waypoint]) -> None:
-        """Take on what can be made of `agenda`, and turn the vehicle if its next stop has changed."""
-        now = self._now
-        self._agenda = feasible(now, agenda, self._is_wanted)
-        self.is_upset |= len(self._agenda) < len(agenda)
+    def _revise(self, stops: Sequence[Stop]) -> None:
+        """Take on what can be made of `stops`, and turn the vehicle if its next leg has changed."""
+        now, leg = self.state, self._legs[0] if self._phase is Phase.MOVE else None
+        flights = [] if self.unavailable else self._model.powered_flights(now, stops)
+        late = timers.LATE * self._second
+        self.needs_plan |= len(flights) < len(stops) or any(f.start > f.stop.visit.start + late for f in flights)
+        self._stops = deque(flight.stop for flight in flights)
+        to_earn = sum(visit_score(flight.stop.task, flight.stop.visit) for flight in flights)
+        last = flights[-1].after if flights else now
+        self.expected = self.earned + to_earn - self._model.travel(last, self._model.legs_home(last)).spent
         if self._phase is Phase.PERFORM or self.is_down:
             return
-        first = self._agenda[0] if self._agenda else way_home(now.state, self._is_holding)
-        if self._phase is not Phase.REST and first and first.place == self._stop.place and first.leave <= self._time:
-            self._stop = first
-            if self._phase is Phase.WAIT:
-                self._progress = now
+        goal = self.goal
+        self._aim(now, flights[0] if flights else None)
+        self.has_turned |= self.goal != goal
+        if leg and self._legs and (self._legs[0].target, self._legs[0].lands) == (leg.target, leg.lands):
             return
-        if self._phase is Phase.MOVE:
-            self._fix(now.state.position, self._time)
-            self._vehicle.go_to(now.state.position, self._time)
-        self._progress, self._phase, self._stop = now, Phase.REST, Waypoint(now.state.position, self._time)
+        if leg:
+            self.entries.append(Fix("fix", self._time, now.position))
+            if not self._legs and not self.unavailable:
+                self._vehicle.hold_position(self._time)
+        self._state, self._phase = now, Phase.REST
 
-    # What the mind asks of it.
-
-    @property
-    def visits(self) -> list[Imaging]:
-        return [stop for stop in self._agenda if isinstance(stop, Imaging)]
+    # What the agent asks of it.
 
     @property
-    def last_start(self) -> float:
-        """When its last visit starts; -inf if there is none."""
-        return max(starts(self._now, self.visits), default=-math.inf)
+    def state(self) -> VehicleState:
+        """At this time, or at the end of the image or turnaround that it is in."""
+        state = self._state
+        return state if self._time <= state.time else self._model.moved(state, self.position_at(self._time), self._time)
+
+    @property
+    def stops(self) -> Sequence[Stop]:
+        return self._stops
+
+    @property
+    def goal(self) -> Point | None:
+        return self._legs[-1].target if self._legs else None
+
+    @property
+    def imaging(self) -> int | None:
+        return self._imaging.visit.task if self._imaging else None
+
+    @property
+    def is_moving(self) -> bool:
+        return self._phase is Phase.MOVE
 
     @property
     def is_idle(self) -> bool:
-        return self._phase is Phase.REST and self._next_stop() is None
+        return self._phase is Phase.REST and not self._legs and not self._stops
 
     @property
-    def body(self) -> Body:
-        now = self._now
-        failed = tuple(sorted(set(self._agent.sensors) - now.state.sensors))
-        return Body(now.state.position, now.spent, now.state.mates, now.state.away, failed, now.state.free_at)
+    def doing(self) -> str:
+        if self.unavailable or self._imaging:
+            return self.unavailable or f"imaging {self._imaging and self._imaging.task.id}"
+        if self._stops:
+            return f"{'flying to' if self.is_moving else 'waiting for'} {self._stops[0].task.id}"
+        return "" if self.is_idle else "flying home" if self._legs[-1].lands else "flying toward the fleet"
 
-    def promise(self, moment: float) -> Promise:
-        """Say how `moment` will find the vehicle, and see to it that it does."""
-        self._revise(self.visits)
-        visits = self.visits
-        progress, made = at_moment(self._now, visits, moment, self._is_holding)
-        self._revise([*visits[:made], Waypoint(progress.state.position, moment), *visits[made:]])
-        under_way = [self._stop] if self._phase is Phase.PERFORM and isinstance(self._stop, Imaging) else []
-        self._busy, self._begun = tuple(stop.visit.task for stop in (*under_way, *visits[:made])), set()
-        return Promise(progress, self._busy, tuple(stop.visit for stop in visits[made:]))
+    def follow(self, stops: Sequence[Stop]) -> None:
+        self._regroup_at = None if stops else self._regroup_at
+        self._revise([stop for stop in stops if stop.visit.task != self.imaging])
 
-    def adopt(self, stops: Sequence[Imaging]) -> None:
-        """Fly an agreed plan, after the visits that it left standing. The direct way beats the promised place.
+    def regroup(self, place: Point | None) -> None:
+        """While it has no stop, fly there."""
+        if place != self._regroup_at:
+            self._regroup_at = place
+            self._revise(self._stops)
 
-        If the word came late, the last plan has been flown past the moment, and may have begun some of these stops.
-        """
-        self._is_holding = False
-        standing = [stop for stop in self.visits if stop.visit.task in self._busy]
-        self._revise([*standing, *(stop for stop in stops if stop.visit.task not in self._begun)])
+    def break_off(self) -> None:
+        """Give up the image that it is taking. It is paid for all the same."""
+        if self._imaging:
+            self._vehicle.abandon_image(self._time)
+            self._state = self._model.imaged(self._before_image, self._imaging, self._time)._replace(
+                failed=self._state.failed
+            )
+            self.entries += Stopped("stopped", self._time), Fix("fix", self._time, self._state.position)
+            self._imaging, self.needs_plan = None, True
+            self._phase = self._rest()
 
-    def reconsider(self, is_wanted: Callable[[Imaging], bool]) -> None:
-        self._is_wanted = is_wanted
-        if not all(map(is_wanted, self.visits)):
-            self._revise(self._agenda)
+    def leave(self) -> None:
+        """Hold the vehicle where it is, for good."""
+        self.break_off()
+        self.follow(())
+        if not self.unavailable:
+            self.unavailable, self.needs_plan = "stopped by its operator", True
+            self._revise(())
+            self._vehicle.hold_position(self._time)
 
     def fail_sensor(self, sensor: str) -> None:
-        self.records.append(Failed("failed", self._time, sensor))
-        self._lose([sensor])
-
-    def _lose(self, sensors: Collection[str]) -> None:
-        state = self._progress.state
-        self._progress = replace(self._progress, state=replace(state, sensors=state.sensors.difference(sensors)))
-        self.is_upset = True
-        self._revise(self._agenda)
+        self.entries.append(Failed("failed", self._time, sensor))
+        self._state, self.needs_plan = self._state._replace(failed=tuple(sorted({*self._state.failed, sensor}))), True
+        self._revise(self._stops)
 
     def fail_bus(self) -> None:
-        position = self._now.state.position
         if self._phase is not Phase.PERFORM:
-            self._fix(position, self._time)
-            self._phase = Phase.REST
-        self._vehicle.go_to(position, self._time)
-        self.records.append(Failed("failed", self._time))
+            self._state, self._phase = self.state, Phase.REST
+            self.entries.append(Fix("fix", self._time, self._state.position))
+        self._vehicle.hold_position(self._time)
+        self.entries.append(Failed("failed", self._time))
         self.is_down = True

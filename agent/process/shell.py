@@ -11,6 +11,7 @@ from pathlib import Path
 from covey.agent.flight.vehicle import Vehicle
 from covey.agent.node import Ending, Node, Output
 from covey.agent.process.loop import WakeTimer
+from covey.agent.vehicles.guard import GuardedVehicle
 from covey.protocol.config import FleetConfig
 from covey.protocol.log_lines import LogLine
 from covey.protocol.transport.addresses import Address
@@ -28,6 +29,8 @@ class NetworkSetup:
     keys: Keyring | None = None
     insecure: bool = False
     health_file: Path | None = None
+    advertised: Address | None = None  # where a stranger asks to be dialled
+    debug: bool = False  # log what the agent hears and decides
 
 
 class AgentProcess:
@@ -47,7 +50,7 @@ class AgentProcess:
             if node.ending:
                 return node.ending
             if self._pace.is_maintenance_due(now):
-                self._mesh.tend(now, set(node.silent_neighbours(now)))
+                self._mesh.tend(now, set(node.silent_among(self._mesh.neighbours, now)))
                 if self._uplink:
                     self._uplink.tend(now)
             await self._pace.sleep(node.wake_at)
@@ -78,7 +81,7 @@ class AgentProcess:
 
 def _interrupted(node: Node, config: FleetConfig) -> Ending:
     """A signal is the ordinary end of an agent that stays. Any other is cut short by it."""
-    if config.stay and node.mind and node.mind.is_agreed:
+    if config.stay and node.core and node.core.is_settled:
         return Ending(0, "stopped")
     return Ending(1, "stopped before the work was done")
 
@@ -92,15 +95,26 @@ async def serve(
     vehicle: Vehicle | None = None,
 ) -> Ending:
     """Be agent number `me` until its work ends or `stop` is set."""
-    neighbours = {other: config.agents[other].id for other in config.neighbours[me]}
+    neighbours = {other: config.agents[other].id for other in config.neighbours_of(me)}
+    agent = config.agent(me)
+    stranger = (agent.id, setup.advertised) if setup.advertised else None
+    guarded = None if vehicle is None else GuardedVehicle(vehicle, agent.position, log_line)
     with (
         SocketContext(setup.keys, log_line, insecure=setup.insecure) as context,
-        closing(Mesh(context, setup.bind, neighbours)) as mesh,
+        closing(Mesh(context, setup.bind, neighbours, stranger)) as mesh,
     ):
         log_line(LogLine("info", f"listening on {mesh.address}, {'with' if setup.keys else 'without'} keys"))
         await setup.introduce(mesh)
         coordinated = setup.coordinator is not None
-        node = Node(config, me, secrets.randbits(16), time.monotonic(), coordinated=coordinated, vehicle=vehicle)
+        node = Node(
+            config,
+            me,
+            secrets.randbits(16),
+            time.monotonic(),
+            coordinated=coordinated,
+            vehicle=guarded,
+            debug=setup.debug,
+        )
         with closing(AgentProcess(node, context, mesh, setup)) as shell:
             ending = await shell.run(stop) or _interrupted(node, config)
     log_line(LogLine("error" if ending.status else "info", ending.text))

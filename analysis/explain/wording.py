@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from covey.analysis.result import BidRecord
 from covey.planning.travel import Point
-from covey.protocol.control import Fate
+from covey.planning.bids import Fate
 from covey.protocol.events import BusFailure, Cancel, Event, Join, NewTask, Partition, Restart, SensorFailure
 from covey.scenarios.scenario import Scenario
 

@@ -17,7 +17,7 @@ def _service_name(agent_id: str, number: int) -> str:
 
 def services_of(scenario: Scenario) -> dict[str, str]:
     """By agent id."""
-    return {agent.id: _service_name(agent.id, number) for number, agent in enumerate(scenario.agents, 1)}
+    return {agent.id: _service_name(agent.id, number) for number, agent in enumerate(scenario.all_agents, 1)}
 
 
 def for_containers(scenario: Scenario) -> Scenario:

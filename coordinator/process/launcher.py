@@ -13,7 +13,7 @@ from covey.coordinator.event_log import EventLog
 from covey.coordinator.process.server import CoordinatorServer, Observer, no_observer
 from covey.coordinator.process.supervisor import ProcessSupervisor
 from covey.coordinator.recorder import Recorder
-from covey.coordinator.view import FleetView
+from covey.coordinator.view import Progress
 from covey.planning.errors import InputError
 from covey.protocol.config import FleetConfig
 from covey.protocol.log_lines import LogLine
@@ -34,7 +34,7 @@ def launch(
     stay: bool = False,
     event_log: Path | None = None,
     on_line: Callable[[LogLine], None] | None = None,
-    on_progress: Callable[[FleetView], None] | None = None,
+    on_progress: Progress | None = None,
     listen: str | None = None,
     observer: Observer = no_observer,
 ) -> Recorder:
@@ -70,7 +70,7 @@ class _Launch:
     config: FleetConfig
     event_log: Path | None
     log_line: Log
-    on_progress: Callable[[FleetView], None] | None
+    on_progress: Progress | None
     listen: Address | None
     observer: Observer
 

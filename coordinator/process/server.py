@@ -4,12 +4,13 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 
 from covey.agent.process.loop import WakeTimer
 from covey.coordinator.core import Coordinator
 from covey.coordinator.process.request_handler import RequestHandler
-from covey.coordinator.view import FleetView
+from covey.coordinator.view import Progress
 from covey.protocol.transport.context import Log
 from covey.protocol.transport.control import Client, ControlServer, Kind
 from covey.protocol.transport.keys import OPERATOR
@@ -33,7 +34,7 @@ class CoordinatorServer:
         health_file: Path | None,
     ) -> None:
         self.restart: Callable[[int], None] = lambda _agent: None
-        self.on_progress: Callable[[FleetView], None] | None = None
+        self.on_progress: Progress | None = None
         self._coordinator, self._control_server, self._log_line = coordinator, control_server, log_line
         self._request_handler = RequestHandler(scenario, coordinator)
         self._pace = WakeTimer(health_file)
@@ -48,7 +49,7 @@ class CoordinatorServer:
             if now >= coordinator.wake_at:
                 self._tick(now)
             if self._pace.is_maintenance_due(now) and self.on_progress:
-                self.on_progress(coordinator.view(now))
+                self.on_progress(partial(coordinator.view, now))
             if coordinator.dismissed:
                 return
             await self._pace.sleep(coordinator.wake_at)

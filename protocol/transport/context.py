@@ -98,7 +98,6 @@ class SocketContext:
         self._spare_connections, self._counted_at = float(SPARE_CONNECTIONS), time.monotonic()
         self._context: zmq.Context[Socket] = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, 10_000)
-        self._holders = {z85.decode(key): holder for holder, key in keys.peers.items()} if keys else {}
         self._authenticator = AsyncSocket(self._context.socket(zmq.REP), self._admit)
         self._authenticator.socket.bind("inproc://zeromq.zap.01")
 
@@ -157,10 +156,17 @@ class SocketContext:
         socket.handshake_ivl = 120_000
         return socket
 
+    def _holder_of(self, key: bytes) -> str | None:
+        if self.keys is None:
+            return None
+        if key not in self.keys.peers.values():
+            self.keys.add_guests()
+        return next((holder for holder, known in self.keys.peers.items() if known == key), None)
+
     def _admit(self, request: list[zmq.Frame]) -> None:
         """Answer libzmq's question about a caller (ZAP, RFC 27)."""
         version, number, _domain, caller, _identity, mechanism, *proof = (part.bytes for part in request)
-        holder = self._holders.get(proof[0]) if mechanism == b"CURVE" else None
+        holder = self._holder_of(z85.encode(proof[0])) if mechanism == b"CURVE" else None
         if holder is None:
             self.warn_once(f"refused a caller at {caller.decode().removeprefix('::ffff:')}: its key is not listed")
         self._authenticator.send(version, number, b"200" if holder else b"400", b"", (holder or "").encode(), b"")

@@ -19,6 +19,7 @@ from covey.planning.errors import InputError
 FORMAT = 1
 COORDINATOR = "coordinator"
 OPERATOR = "operator"  # whoever runs `covey inject` and `covey status`
+GUEST = "guest"
 
 
 def holder_of(agent_id: str) -> str:
@@ -27,6 +28,11 @@ def holder_of(agent_id: str) -> str:
     if plain == agent_id:
         return f"agent-{plain}"
     return f"agent-{plain}.{hashlib.sha256(agent_id.encode()).hexdigest()[:12]}"
+
+
+def guest_holder_of(agent_id: str) -> str:
+    """The same for an agent that the scenario does not name. Only such keys are looked for while a fleet runs."""
+    return holder_of(agent_id).replace("agent", GUEST, 1)
 
 
 def public_path(folder: Path, holder: str) -> Path:
@@ -62,8 +68,11 @@ def _write_new(path: Path, key: bytes, mode: int) -> None:
     try:
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
             file.write(json.dumps({"format": FORMAT, "key": key.decode()}) + "\n")
-        with suppress(FileExistsError):
+        try:
             os.link(draft, path)
+        except OSError:  # it is there already, or the file system has no hard links
+            if not path.exists():
+                draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -85,12 +94,12 @@ def _complete_pair(folder: Path, holder: str) -> bool:
     return missing
 
 
-def make_keys(folder: Path, agent_ids: Iterable[str]) -> list[str]:
+def make_keys(folder: Path, agent_ids: Iterable[str], guest_ids: Iterable[str] = ()) -> list[str]:
     """Make the keys that `folder` lacks, and return their holders."""
     try:
         (folder / "public").mkdir(parents=True, exist_ok=True)
         (folder / "private").mkdir(mode=0o700, exist_ok=True)
-        holders = (COORDINATOR, OPERATOR, *map(holder_of, agent_ids))
+        holders = (COORDINATOR, OPERATOR, *map(holder_of, agent_ids), *map(guest_holder_of, guest_ids))
         return [holder for holder in holders if _complete_pair(folder, holder)]
     except OSError as error:
         raise InputError(f"{folder}: cannot write keys there: {error.strerror}. Choose another folder.") from None
@@ -103,6 +112,7 @@ class Keyring:
     secret: bytes = field(repr=False)
     public: bytes
     peers: dict[str, bytes]
+    folder: Path | None = None
 
     @classmethod
     def load(cls, folder: Path, holder: str, peers: Iterable[str]) -> Self:
@@ -111,4 +121,10 @@ class Keyring:
         if os.name == "posix" and private.stat().st_mode & 0o077:
             raise InputError(f"{private}: other users have access to this private key. Run chmod 600 on it.")
         secret = _read(private)
-        return cls(secret, zmq.curve_public(secret), {peer: _read(public_path(folder, peer)) for peer in peers})
+        return cls(secret, zmq.curve_public(secret), {peer: _read(public_path(folder, peer)) for peer in peers}, folder)
+
+    def add_guests(self) -> None:
+        """Read the guests' public keys that are in the folder now. One that cannot be read admits nobody."""
+        for path in sorted((self.folder / "public").glob(f"{GUEST}-*.pub")) if self.folder else ():
+            with suppress(InputError):
+                self.peers[path.stem] = _read(path)

@@ -26,7 +26,10 @@ MAX_LOOKUPS = 12  # at once: a resolver that was cut off takes ten seconds to gi
 
 
 class Link:
-    """`kind` is SUB or DEALER. A message that could not be read whole reaches `receive` as an empty frame."""
+    """`kind` is SUB or DEALER. A message that could not be read whole reaches `receive` as an empty frame.
+
+    The peer is given `hello` on each connection: as a message or, by a subscriber, as a topic.
+    """
 
     def __init__(
         self,
@@ -149,7 +152,8 @@ class Link:
     def _connection(self, endpoint: Address) -> Connection:
         client = self._context.client(self._kind, self._holder)
         if self._kind == zmq.SUB:
-            client.subscribe(b"")
+            for topic in {b"", self._hello}:
+                client.subscribe(topic)
         else:
             client.immediate = 1  # what was queued for a peer that died is not for its successor
         return Connection(client, endpoint, self._heard, self._changed)
@@ -164,7 +168,7 @@ class Link:
             self._drop(connection)
         elif connection.state is State.OPEN:
             self.refusal = ""
-            if self._hello:
+            if self._hello and self._kind == zmq.DEALER:
                 connection.port.send(self._hello)
 
     def _heard(self, connection: Connection, frame: bytes) -> None:

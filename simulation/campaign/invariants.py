@@ -1,11 +1,15 @@
-"""What must hold after every step of every agent, whatever the network does."""
+"""What must hold after every step of every agent, whatever the network does, and what must hold at the end."""
 
-from covey.agent.epoch import Epoch
-from covey.agent.mind import Mind
+from collections.abc import Mapping
+
+from covey.agent.claims.situation import before_takeoff
+from covey.agent.core import AgentCore
 from covey.agent.node import Node
-from covey.planning.digest import plan_digest
-from covey.planning.plan import Plan, plan_value
+from covey.agent.states import State
+from covey.planning.plan import make_plan
 from covey.planning.validity import plan_fault
+from covey.protocol.config import FleetConfig
+from covey.protocol.records import Closed, Packed, Slot
 
 
 class Violation(Exception):
@@ -18,35 +22,36 @@ def require(holds: object, fault: str) -> None:
 
 
 class InvariantChecker:
-    def __init__(self, ids: list[str]) -> None:
-        self._ids = ids
-        self._stamps: dict[int, tuple[Mind, list[int]]] = {}
-        self._plans: dict[int, tuple[Epoch, Plan]] = {}
-        self._agreed: dict[int, int] = {}  # by epoch, its plan
+    def __init__(self, config: FleetConfig) -> None:
+        self._config = config
+        self._seen: dict[int, tuple[AgentCore, int, dict[Slot, Packed]]] = {}  # by agent: a version of its records
+        self._valid: set[int] = set()  # the digests of agreed plans that have been checked
 
     def check(self, agent: int, node: Node) -> None:
-        name, mind = self._ids[agent], node.mind
+        name, core = self._config.ids[agent], node.core
         require(not node.ending or node.ending.status == 0, f"{name} gave up: {node.ending and node.ending.text}")
-        if mind is None:
+        if core is None:
             return
-        require(not mind.gossip.dropped, f"{name} dropped a message of an honest agent")
-        stamps = mind.gossip.facts.stamps + mind.gossip.bids.stamps
-        if (before := self._stamps.get(agent)) and before[0] is mind and before[1] != stamps:
-            require(all(map(int.__le__, before[1], stamps)), f"{name} replaced a row by an older one")
-        self._stamps[agent] = mind, stamps
-        if mind.epoch and mind.epoch.plan:
-            self._check_plan(agent, mind.epoch)
-        if mind.agreed:
-            ours = plan_digest(mind.agreed.plan)
-            require(self._agreed.setdefault(mind.agreed.id, ours) == ours, "two plans were agreed in one epoch")
+        require(not node.dropped, f"{name} dropped a message of an honest agent")
+        store, seen = core.ledger.store, self._seen.get(agent)
+        if not seen or seen[0] is not core or seen[1] != store.version:
+            if seen and seen[0] is core:
+                self._check_progress(name, seen[2], store.held)
+            self._seen[agent] = core, store.version, dict(store.held)
+        if core.state is State.AGREED and not self._config.fly and core.digest not in self._valid:
+            self._check_plan(name, core)
 
-    def _check_plan(self, agent: int, epoch: Epoch) -> None:
-        name, before = self._ids[agent], self._plans.get(agent)
-        if before and before[1] is epoch.plan:
-            return
-        self._plans[agent] = epoch, epoch.plan
-        require(not epoch.was_salvaged, f"{name} left the auction with conflicting bids")
-        fault = plan_fault(epoch.problem, epoch.plan)
-        require(not fault, f"{name} holds an invalid plan: {fault}")
-        if before and before[0] is epoch:
-            require(plan_value(epoch.plan) >= plan_value(before[1]), f"{name} gave up a better plan")
+    @staticmethod
+    def _check_progress(name: str, before: Mapping[Slot, Packed], after: Mapping[Slot, Packed]) -> None:
+        for slot, old in before.items():
+            if (new := after.get(slot)) is not old:
+                is_closed = (Closed, *slot[1:2]) in after
+                require(new.rank > old.rank if new else is_closed, f"{name} replaced a record by an older one")
+
+    def _check_plan(self, name: str, core: AgentCore) -> None:
+        config = self._config
+        situation = before_takeoff(config, core.ledger, {n: config.agents[n] for n in core.membership.reach})
+        require(not situation.is_broken, f"{name} agreed on a plan that names an agent out of reach")
+        fault = plan_fault(situation.problem, make_plan(situation.problem, situation.routes))
+        require(not fault, f"{name} agreed on an invalid plan: {fault}")
+        self._valid.add(core.digest)

@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
 def _set_up(fault_plan: FaultPlan, fly: bool, tell: Callable[[str], None] | None) -> Simulation:
     simulation = Simulation(fault_plan.scenario, fly=fly, late=fault_plan.late)
     ids = simulation.config.ids
-    simulation.on_step = InvariantChecker(ids).check
+    simulation.on_step = InvariantChecker(simulation.config).check
     for seconds, action, agent in fault_plan.process_faults:
         simulation.at(seconds, partial(getattr(simulation, action), agent))
     simulation.at(simulation.config.faults_end, lambda: None)
@@ -66,7 +66,7 @@ def run_trial(
         require(recorder.converged, "the agents do not agree after the faults have stopped")
         require(not (faults := check(recorder)), f"the result is invalid: {faults[:1]}")
         require(
-            simulation.nodes.keys() == {agent for agent, trace in enumerate(recorder.traces) if trace.is_up},
+            simulation.nodes.keys() == {agent for agent, trace in recorder.traces.items() if trace.is_up},
             "a living agent was left out",
         )
     except Violation as violation:

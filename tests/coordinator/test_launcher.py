@@ -36,7 +36,7 @@ async def test_it_runs_where_a_loop_is_running_and_leaves_the_signal_handlers_as
     handler, views = signal.getsignal(signal.SIGINT), []
     result = result_of(launch(scenario_from(survey(1)), fly=False, on_progress=views.append))
     assert result.converged
-    assert views[0].agents[0].id == "a0"
+    assert views[0]().agents[0].id == "a0"
     assert signal.getsignal(signal.SIGINT) is handler
 
 

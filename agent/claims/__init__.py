@@ -1,0 +1,1 @@
+"""Who does which task: the claims that the fleet holds, and the turns in which they are changed."""

@@ -1,0 +1,243 @@
+"""Taking turns at planning. Of those in reach one goes at a time, so that changes seldom cross.
+
+The turn is no lock. Whoever cannot reach its holder gives it to somebody in reach, and what crosses is repaired.
+"""
+
+import math
+import random
+from dataclasses import dataclass
+
+from covey.agent import timers
+from covey.agent.auction.bidder import Bidder
+from covey.agent.claims.absences import Absences
+from covey.agent.claims.auction_turn import AuctionTurn, Bidding, auction_problem
+from covey.agent.claims.changes import changed_claims, is_worth_writing
+from covey.agent.claims.forecast import Forecast
+from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.search_turn import Search, SearchTurn
+from covey.agent.claims.situation import InFlight, Situation, before_takeoff
+from covey.agent.gossip.gossiper import Gossiper
+from covey.agent.gossip.membership import Membership
+from covey.planning.model import Agent
+from covey.planning.plan import Plan, Problem, plan_value
+from covey.planning.repair import repair
+from covey.protocol.clock import MissionClock
+from covey.protocol.config import FleetConfig
+from covey.protocol.keyset import from_runs, to_runs
+from covey.protocol.records import Auction, Turn
+
+REPLAN_EFFORT = 0.7
+REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
+MOST_TURNS = 25  # for the first plan: a larger fleet makes several searches in each
+SWEEPING_FLEET = 40  # in a larger one, only the first and the last search pass over all open tasks
+MOST_AUCTIONS = 4  # in a row that are cut short, each with twice the time of the last
+
+
+@dataclass
+class OurTurn:
+    news: int
+    situation: Situation
+    repaired: Plan
+    planner: SearchTurn | AuctionTurn
+    min_gain: float
+    searches: int  # of the first plan, that were left when it began
+    began_at: float
+    claims_heard: int
+    after: Turn | None
+
+
+class TurnTaker:
+    def __init__(
+        self,
+        config: FleetConfig,
+        me: int,
+        ledger: Ledger,
+        gossiper: Gossiper,
+        membership: Membership,
+        clock: MissionClock,
+    ) -> None:
+        self.absences = Absences(config, me, ledger)
+        self.ours: OurTurn | None = None
+        self.changes_written = 0
+        self._config, self._me, self._ledger = config, me, ledger
+        self._gossiper, self._membership, self._clock = gossiper, membership, clock
+        self._rng = random.Random(f"turns {config.settings.seed} {me}")
+        self._assumed: dict[int, Forecast] = {}
+        self._last_turn: Turn | None = None  # of our own
+        self._known_tasks: set[int] = set()
+        self._auctions_cut_short = 0
+
+    @property
+    def news(self) -> int:
+        return (self._ledger.news_digest ^ self._membership.digest) & 0xFFFFFFFF
+
+    @property
+    def holder(self) -> int:
+        turn, auction, reach = self._ledger.turn, self._ledger.open_auction, self._membership.reach
+        named = auction.author if auction else turn.next if turn else None
+        return named if named is not None and named in reach else min(reach)
+
+    @property
+    def review_at(self) -> float:
+        turn = self._ledger.turn
+        return math.inf if turn is None or turn.review_at is None else turn.review_at
+
+    @property
+    def gain_so_far(self) -> float:
+        """What our search has found, and not yet written."""
+        ours = self.ours
+        return ours.planner.value - plan_value(ours.repaired) if ours and isinstance(ours.planner, SearchTurn) else 0.0
+
+    def is_plan_current(self, now: float) -> bool:
+        ledger, turn = self._ledger, self._ledger.turn
+        if turn is None or turn.news != self.news or turn.searches or ledger.open_auction:
+            return False
+        if self._config.fly and not self._clock.is_running:
+            return False
+        return now < self._clock.when(self.review_at) and (ledger.are_claims_checked or self.holder != self._me)
+
+    def _agents(self, numbers: frozenset[int]) -> dict[int, Agent]:
+        """Those of them that can be given work."""
+        agents, motions = {number: self._ledger.agent(number) for number in numbers}, self._ledger.motions
+        return {n: agent for n, agent in agents.items() if agent and (n not in motions or motions[n].is_available)}
+
+    def _situation(self, agents: dict[int, Agent], moments: dict[int, float], delay: float, now: float) -> Situation:
+        time = self._clock.read(now)
+        if time is None:
+            return before_takeoff(self._config, self._ledger, agents)
+        assumed = self._assumed if self._ledger.turn == self._last_turn else {}
+        word_takes = (timers.LEAD_FACTOR * delay + timers.LEAD_MARGIN) * self._clock.scale
+        return InFlight(self._config, self._ledger, self.absences, time).situation(agents, moments, assumed, word_takes)
+
+    def _moment(self, after: float, delay: float, now: float) -> float:
+        """The mission time by which a change that is written `after` seconds from now has come through `delay`."""
+        return max(self._clock.read(now + after + timers.LEAD_FACTOR * delay + timers.LEAD_MARGIN) or 0.0, 0.0)
+
+    def begin(self, now: float) -> None:
+        ledger, is_auction = self._ledger, self._config.settings.method == "ccbba"
+        agents, delays = self._agents(self._membership.reach), self._membership.delays()
+        farthest = max(delays.values())
+        allowed = self._time_allowed(farthest)
+        moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in agents}
+        situation = self._situation(agents, moments, farthest, now)
+        repaired, min_gain = repair(situation.problem, situation.routes), self._min_gain(situation.problem)
+        searches = 0 if is_auction else self._searches_left(len(agents))
+        planner: SearchTurn | AuctionTurn
+        if is_auction and agents and situation.free:
+            moment = max(moments.values()) if self._clock.is_running else None
+            hope_for = allowed / 2 if allowed < math.inf else None
+            offer = to_runs(agents), to_runs(situation.problem.tasks), moment, hope_for
+            self._gossiper.write(auction := Auction(ledger.stamp + 1, self._me, *offer), now)
+            planner = AuctionTurn(auction, ledger, situation, repaired, min_gain, now + allowed)
+        else:
+            work = [] if is_auction else self._searches(situation.problem, searches, now)
+            planner = SearchTurn(situation.problem, repaired, work, min_gain, now + allowed)
+        self.ours = OurTurn(
+            self.news, situation, repaired, planner, min_gain, searches, now, ledger.claims_heard, ledger.turn
+        )
+
+    def _time_allowed(self, farthest: float) -> float:
+        settings, turn = self._config.settings, self._ledger.turn
+        deadline = math.inf if settings.deadline is None else settings.deadline
+        if not self._clock.is_running:
+            limit = min(deadline, timers.FIRST_PLAN if self._config.fly else math.inf)
+            return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
+        per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
+        if settings.method == "polish":
+            return min(deadline, (timers.REPLAN + per_task) * max(settings.effort, 1.0) ** 0.5)
+        usual = timers.AUCTION + per_task + timers.AUCTION_ROUND_TRIPS * 2 * farthest
+        return min(deadline, usual * 2.0**self._auctions_cut_short)
+
+    def _min_gain(self, problem: Problem) -> float:
+        scores = [task.score for task in problem.tasks.values() if task.score]
+        return REAL_GAIN * min(scores) if self._clock.is_running and scores else 0.0
+
+    def _searches_left(self, size: int) -> int:
+        """A first plan has one search for each agent. If its members change, at least half of them are made again."""
+        turn = self._ledger.turn
+        if turn is None:
+            return size
+        is_other_fleet = turn.news != self.news and not self._clock.is_running
+        return min(max(turn.searches, math.ceil(size / 2) * is_other_fleet), size)
+
+    def _searches(self, problem: Problem, left: int, now: float) -> list[Search]:
+        settings, members = self._config.settings, list(problem.members)
+        effort, size = max(settings.effort, 1e-9), len(members)  # the least effort still makes a first plan
+        news = [key for key in problem.tasks if key not in self._known_tasks and key not in self._ledger.claims]
+        if not members or not problem.tasks.keys() - problem.pinned.keys():
+            return []
+        if not left:
+            return [Search(self._me, effort * REPLAN_EFFORT, f"{settings.seed} {self._ledger.stamp}", True, news)]
+        count = 1 if self._clock.is_running else math.ceil(size / MOST_TURNS) if self._successors(now) else left
+        return [
+            Search(members[-n], effort, f"{settings.seed} first {n}", size <= SWEEPING_FLEET or n in (1, size))
+            for n in range(left, max(left - count, 0), -1)
+        ]
+
+    def step(self, now: float) -> bool:
+        """Says whether our turn is over. It is dropped if another has crossed it, or a plan's members have changed."""
+        ours, ledger = self.ours, self._ledger
+        assert ours
+        is_crossed = ledger.claims_heard != ours.claims_heard or ledger.turn != ours.after or self.holder != self._me
+        is_endless = isinstance(ours.planner, AuctionTurn) and not self._clock.is_running and self.news != ours.news
+        if not is_crossed and not is_endless:
+            if (plan := ours.planner.step(now)) is None:
+                return False
+            self._publish(ours, plan, now)
+        self.ours = None
+        return True
+
+    def _publish(self, ours: OurTurn, plan: Plan, now: float) -> None:
+        ledger, situation, s = self._ledger, ours.situation, self._ledger.stamp + 1
+        for closed in situation.over:
+            self._gossiper.write(closed, now)
+        if is_worth_writing(situation, ours.repaired, plan, ours.min_gain):
+            self.changes_written += 1
+            for claim in list(changed_claims(ledger, situation, plan, s, self._me)):
+                self._gossiper.write(claim, now)
+            self._assumed = situation.forecasts
+        self._known_tasks = set(situation.problem.tasks)
+        elapsed = (ours.after.elapsed if ours.after else 0.0) + now - ours.began_at
+        searches = self._searches_after(ours, elapsed)
+        is_takeoff = self._config.fly and not self._clock.is_running and (not searches or elapsed >= timers.FIRST_PLAN)
+        if is_takeoff:
+            # A countdown lets the plan spread, so that all set off together.
+            countdown = timers.LEAD_FACTOR * max(self._membership.delays().values()) + timers.LEAD_MARGIN
+            self._clock.catch_up(-countdown * self._clock.scale, now)
+        review_at = None if situation.review_at == math.inf else situation.review_at
+        successor = self._me if self._auctions_cut_short else self._successor(now)
+        progress = searches, round(elapsed, 3) if searches else 0.0, review_at
+        self._gossiper.write(Turn(s, self._me, successor, ours.news, ledger.claims_digest, *progress), now)
+        self._last_turn = ledger.turn
+
+    def _searches_after(self, ours: OurTurn, elapsed: float) -> int:
+        """An auction in a mission that was cut short counts as one still to be made."""
+        deadline = self._config.settings.deadline
+        if isinstance(ours.planner, AuctionTurn):
+            again = ours.planner.was_cut_short and self._config.fly and deadline is None
+            self._auctions_cut_short = (self._auctions_cut_short + 1) % MOST_AUCTIONS if again else 0
+            return min(self._auctions_cut_short, 1)
+        if (deadline is not None and elapsed >= deadline) or not ours.planner.searches_made:
+            return 0
+        return max(ours.searches - ours.planner.searches_made, 0)
+
+    def _successors(self, now: float) -> list[int]:
+        return [agent for agent in self._membership.quick_neighbours(now) if not self.absences.has_been_absent(agent)]
+
+    def _successor(self, now: float) -> int:
+        """The next by number if that is a quick neighbour, else any that is, else ourselves."""
+        successors = self._successors(now)
+        following = (self._me + 1) % self._config.listed
+        return following if following in successors else self._rng.choice(successors or [self._me])
+
+    def join_auction(self, auction: Auction, now: float) -> Bidding | None:
+        agents = self._agents(from_runs(auction.members))
+        if self._me not in agents or (auction.moment is not None) != self._clock.is_running:
+            return None
+        farthest = max(self._membership.delays().values())
+        situation = self._situation(agents, dict.fromkeys(agents, auction.moment or 0.0), farthest, now)
+        problem = auction_problem(self._ledger, situation, auction, self._me)
+        patience = 4 * farthest + 0.002 * len(agents) + 4 * timers.PACE
+        return Bidding(
+            auction, Bidder(problem, self._me, self._config.settings.w_solo), problem, self._me, patience, now
+        )

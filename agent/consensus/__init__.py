@@ -1,1 +1,0 @@
-"""How agents come to hold the same rows, tasks, members and plan."""

@@ -1,0 +1,63 @@
+"""Tell the fleet whom we hear, and work out from everybody's reports who is in reach."""
+
+import math
+from collections.abc import Mapping
+
+from covey.agent import timers
+from covey.agent.gossip.gossiper import Gossiper
+from covey.agent.gossip.own_records import OwnRecords
+from covey.agent.gossip.reach import delays_from, reach_of
+from covey.planning.digest import digest
+from covey.protocol.keyset import to_runs
+from covey.protocol.records import Links
+
+DELAY_STEP = 1.5  # a delay is reported again once it has changed by this factor
+
+
+class Membership:
+    def __init__(self, me: int, links: Mapping[int, Links], gossiper: Gossiper, own: OwnRecords, now: float) -> None:
+        self.reach = frozenset([me])
+        self.runs = to_runs(self.reach)
+        self.digest = digest(self.runs)
+        self.is_stale = False  # somebody's links have changed since `reach` was worked out
+        self.is_closing = False  # the work is done, so an agent that leaves is no reason to plan again
+        self._me, self._links, self._gossiper, self._own = me, links, gossiper, own
+        self._reported = Links(me, 0)
+        self._reported_at, self._delay_checked_at = now, now
+
+    def report(self, now: float) -> float:
+        """Returns when to call again."""
+        detector, reported = self._gossiper.detector, self._reported
+        if not detector.changed and now < self._delay_checked_at + timers.BEACON:
+            return math.inf
+        is_first_and_whole = detector.has_heard_all and not reported.hears
+        if now < self._reported_at + timers.LINKS_GAP and not is_first_and_whole:
+            return self._reported_at + timers.LINKS_GAP
+        detector.changed, self._delay_checked_at = False, now
+        hears, delay = to_runs(detector.up), self._gossiper.usual_delay
+        slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
+        if hears != reported.hears or slower > DELAY_STEP * quicker + timers.QUICK_LINK:
+            self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32), now
+            self._own.write(self._reported, now)
+        return math.inf
+
+    def update(self) -> None:
+        if self.is_stale:
+            self.is_stale, reach = False, reach_of(self._me, self._links)
+            if reach != self.reach and not (self.is_closing and reach < self.reach):
+                self.reach, self.runs = reach, to_runs(reach)
+                self.digest = digest(self.runs)
+
+    def delays(self) -> dict[int, float]:
+        """In seconds, from us to each agent in reach."""
+        direct = {agent: self._gossiper.delay_to(agent) for agent in self._gossiper.detector.up}
+        return delays_from(self._me, self._links, self.reach, direct)
+
+    def quick_neighbours(self, now: float) -> list[int]:
+        """Those in reach over a link that is quick, and answering."""
+        gossiper, limit = self._gossiper, timers.QUICK_LINK + self._gossiper.pacing.relay
+        return sorted(
+            agent
+            for agent, neighbour in gossiper.detector.up.items()
+            if agent in self.reach and now < neighbour.overdue_at and gossiper.delay_to(agent) < limit
+        )
