@@ -11,11 +11,10 @@ BOTH_METHODS = pytest.mark.parametrize("method", ["ccbba", "polish"])
 
 def test_ends_of_a_chain_that_cannot_hear_each_other():
     agents = [
-        agent("left", (0, 0), travel_cost=1),
+        agent("right", (9, 0), travel_cost=1, horizon=2),  # it opens the auction, and so bids first
         agent("relay", (0, 0), "VIS"),
-        agent("right", (9, 0), travel_cost=1, horizon=2),
+        agent("left", (0, 0), travel_cost=1, horizon=1),
     ]
-    agents[0]["horizon"] = 1
     # Only from the prize is the afterthought worth the way.
     tasks = [task("prize", (2, 0)), task("afterthought", (1, 0), score=5)]
     simulation = Simulation(scenario(agents, tasks, topology="line", method="ccbba"), fly=False)

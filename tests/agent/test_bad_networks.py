@@ -8,9 +8,10 @@ import covey
 from covey.analysis.recording import result_of
 from covey.protocol.link_faults import Link
 from covey.protocol.network import Network
+from covey.protocol.records import Bids, Claim
 from covey.simulation.simulator import Simulation
 
-from support.simulated import agent, plan, routes, scenario, sound, task
+from support.simulated import agent, event, lines_of, plan, records_in, routes, scenario, sound, task
 
 TRIO = [agent(name, (3 * n, 0), travel_cost=1) for n, name in enumerate("abc")]
 ONE_EACH = [task(f"t{name}", (3 * n, 1), score=3) for n, name in enumerate("abc")]
@@ -71,12 +72,21 @@ def test_agents_on_a_line_agree_at_90_percent_loss(size):
     assert (routes(result)["a0"], result.utility) == (["wanted by all"], 99)
 
 
-def test_a_one_way_link_is_no_link():
+def test_a_one_way_link_cannot_carry_an_agreement():
     fault = {"link": ("b", "c"), "one_way": True}
     result = result_of(Simulation(scenario(TRIO, ONE_EACH, topology="line", faults=[fault], grace=2), fly=False).run())
     digests = [record.digest for record in result.agents]
     assert not result.converged
     assert digests[0] == digests[1] != digests[2]
+
+
+def test_a_one_way_link_carries_news():
+    agents = [agent("talker", (0, 0), "VIS"), agent("listener", (0, 0))]
+    news = event(80, "task", task=task("new", (3, 0)), heard_by=["talker"])
+    fault = {"link": ("listener", "talker"), "one_way": True}
+    result = result_of(Simulation(scenario(agents, events=[news], faults=[fault]), fly=True).run())
+    assert routes(result) == {"talker": [], "listener": ["new"]}
+    assert result.agents[1].visits[0].start < 90
 
 
 def test_a_partition_that_heals_ends_in_one_plan():
@@ -89,7 +99,7 @@ def test_a_partition_that_heals_ends_in_one_plan():
 def test_a_dead_agents_work_is_shared_out():
     simulation = Simulation(scenario(TRIO, [task("t", (3, 1))], method="ccbba"), fly=False)
     simulation.on_message = lambda message, _: (
-        message.bids and simulation.at(simulation.now + 0.002, partial(simulation.kill, 1))
+        records_in(message, Bids) and simulation.at(simulation.now + 0.002, partial(simulation.kill, 1))
     )
     result = sound(result_of(simulation.run()))
     assert [record.alive for record in result.agents] == [True, False, True]
@@ -97,13 +107,15 @@ def test_a_dead_agents_work_is_shared_out():
 
 
 @pytest.mark.parametrize("down_for", [0.01, 10])
-def test_a_restarted_agent_is_taken_back_and_its_old_claims_are_gone(down_for):
+def test_a_restarted_agent_is_taken_back_and_all_hold_the_same_claims(down_for):
     simulation = Simulation(scenario(TRIO, ONE_EACH, topology="ring", jitter=0.3, repeat=0.5), fly=False)
     simulation.at(3, partial(simulation.kill, 1))
     simulation.at(3 + down_for, partial(simulation.start, 1))
+    held = {}
+    simulation.on_step = lambda number, node: held.update({number: node.core.ledger.claims})
     assert routes(sound(result_of(simulation.run()))) == {"a": ["ta"], "b": ["tb"], "c": ["tc"]}
-    held = [node.mind.gossip.bids.rows[1] for node in simulation.nodes.values()]
-    assert {row.epoch for row in held} == {simulation.nodes[1].mind.agreed.id}
+    assert held[0] == held[1] == held[2]
+    assert [held[0][key].z for key in range(3)] == [(0,), (1,), (2,)]
 
 
 def test_a_late_starter_is_waited_for():
@@ -132,11 +144,14 @@ def test_the_same_seed_gives_the_same_bytes():
     assert frames(1)[1] != frames(2)[1]
 
 
-def test_a_link_that_stalls_without_losing_is_given_up_once_at_most():
-    simulation, told = Simulation(scenario(TRIO, ONE_EACH), fly=False), []
-    simulation.on_agent_line = lambda number, line: number == 0 and told.append(line.text)
-    for start in range(2, 42, 8):
+def test_an_agent_whose_link_stalls_again_and_again_loses_its_work_once_at_most():
+    agents = [agent("a", (0, 0), travel_cost=0.1), agent("b", (0, 0), "VIS"), agent("c", (400, 0), travel_cost=0.1)]
+    simulation, owners = Simulation(scenario(agents, [task("t", (400, 1), t_start=600)]), fly=True), {}
+    simulation.on_message = lambda message, _: owners.update({c.s: c.z for c in records_in(message, Claim)})
+    lines = lines_of(simulation, 0)
+    for start in range(2, 102, 20):
         simulation.at(start, partial(simulation.pause, 2))
-        simulation.at(start + 4, partial(simulation.resume, 2))
-    sound(result_of(simulation.run()))
-    assert told.count("no longer hears of c") == 1
+        simulation.at(start + 10, partial(simulation.resume, 2))
+    assert routes(sound(result_of(simulation.run())))["c"] == ["t"]
+    assert lines.count("no longer hears of c") == 5
+    assert sum(team != (2,) for team in owners.values()) <= 1

@@ -9,6 +9,7 @@ from covey.agent.node import Node
 from covey.analysis.recording import result_of
 from covey.protocol.codec import MAX_FRAME, BadFrame, decode, encode, frame
 from covey.protocol.messages import Message
+from covey.protocol.records import KINDS, Announcement, Auction, Bids, Claim, Links, Newcomer, unpack_record
 from covey.scenarios.fleet_config import fleet_config
 
 from support.hostile import HEAD, body_of, fleet_at, honest_frames, reframed
@@ -24,10 +25,21 @@ def places(value):
 
 
 def mangled(rng, data):
+    """One field of the message, or of a record in it, is made absurd."""
     body = body_of(data)
     holder, key = rng.choice(list(places(body)))
-    holder[key] = rng.choice(ABSURD)
+    if isinstance(holder[key], bytes):
+        record = msgpack.unpackb(holder[key])
+        inner, field = rng.choice(list(places(record)))
+        inner[field] = rng.choice(ABSURD)
+        holder[key] = msgpack.packb(record)
+    else:
+        holder[key] = rng.choice(ABSURD)
     return reframed(body)
+
+
+def read_whole(data):
+    return [unpack_record(record) for record in decode(Message, data).records]
 
 
 def dropped_by(node, data, now):
@@ -58,35 +70,39 @@ def test_the_decoder_raises_nothing_but_bad_frame():
         noise = bytearray(data[HEAD:])
         noise[rng.randrange(len(noise))] = rng.randrange(256)
         try:
-            decode(Message, rng.choice((mangled(rng, data), frame(bytes(noise)), frame(rng.randbytes(30)))))
+            read_whole(rng.choice((mangled(rng, data), frame(bytes(noise)), frame(rng.randbytes(30)))))
         except BadFrame:
             refused += 1
     assert 2_000 < refused < 3_000
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"clock": math.nan},
-        {"clock": 1e25},
-        {"sender": 500},
-        {"hears": b"\xff" * 5_000},
-        {"bids": [{"z": 0, "s": 2**63 - 1, "epoch": 1}]},
-        {"bids": [{"z": 7, "s": 1, "epoch": 1}]},
-        {"bids": [{"z": 1, "s": 1, "epoch": 1, "y": [1.0]}]},
-        {"beacon": {"beats": b"\xff" * 8, "digests": [0, 0, 0], "ledger": 0}},
-        {"beacon": {"beats": b"\x01", "digests": [0, 0, 0], "ledger": 0}},
-        {"beacon": {"beats": bytes(8), "digests": [1, 1, 1], "ledger": 0, "s": [b"\xff" * 16] * 3}},
-        {"news": {"closed": [0, 2**63 - 1]}},
-        {"news": {"tasks": [[9, {"id": "x", "position": [0, 0], "sensors": ["IR"], "score": math.inf}]]}},
-        {"padding": bytes(MAX_FRAME)},
-    ],
-    ids=lambda change: str(change)[:40],
-)
+def carrying(kind, *fields):
+    return {"records": (msgpack.packb((KINDS.index(kind), *fields)),)}
+
+
+ABSURD_MESSAGES = {
+    "a clock that is no number": {"clock": math.nan},
+    "a clock ages ahead": {"clock": 2**50},
+    "an unknown sender": {"sender": 500},
+    "too large": {"records": (bytes(MAX_FRAME),)},
+    "a record of no kind": {"records": (msgpack.packb((len(KINDS), 0, 0)),)},
+    "a record that is not msgpack": {"records": (b"\xc1",)},
+    "more neighbours than any fleet has": carrying(Links, 1, 99, (0, 2**40)),
+    "a stamp that leaves none above it": carrying(Claim, 0, 2**62 - 1, 1),
+    "a team with no starts": carrying(Claim, 0, 99, 1, (0, 1)),
+    "a bid on nothing": carrying(Bids, 1, 99, 0, (), (1.0,)),
+    "more tasks than any fleet has": carrying(Auction, 99, 1, (0, 2), (0, 2**62)),
+    "an endless score": carrying(Announcement, 9, (0, "x", 1, (0, 0), 2, ("IR",), 3, math.inf)),
+    "a listed task announced": carrying(Announcement, 0, (0, "x", 1, (0, 0), 2, ("IR",), 3, 1)),
+    "a listed agent joining": carrying(Newcomer, 0, 1, (0, "x", 1, (0, 0), 2, ("IR",))),
+}
+
+
+@pytest.mark.parametrize("change", ABSURD_MESSAGES.values(), ids=ABSURD_MESSAGES)
 @pytest.mark.parametrize("seconds", [0.05, 1.0])
 def test_an_absurd_message_is_dropped_and_counted(change, seconds):
     simulation = fleet_at(seconds)
-    data = reframed(body_of(honest_frames()[-1][1]) | {"clock": None} | change)
+    data = encode(decode(Message, honest_frames()[0][1])._replace(**change))
     assert sum(dropped_by(simulation.nodes[0], data, simulation.now) for _ in range(10)) > 0
     result = sound(result_of(simulation.run()))
     assert result.stats.dropped > 0
@@ -96,7 +112,7 @@ def test_an_absurd_message_is_dropped_and_counted(change, seconds):
 @pytest.mark.parametrize("seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 200))])
 def test_a_mangled_message_never_stops_a_fleet_or_spoils_its_result(seed):
     rng = random.Random(seed)
-    seconds, data = rng.choice([(seconds, data) for seconds, data in honest_frames() if len(data) > 150])
+    seconds, data = rng.choice([(seconds, data) for seconds, data in honest_frames() if read_whole(data)])
     simulation = fleet_at(seconds)
     for _ in range(20):
         simulation.nodes[0].hear(mangled(rng, data), simulation.now)

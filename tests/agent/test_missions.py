@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 
 import covey
+from covey.agent.states import State
 from covey.analysis.check import check_result
 from covey.analysis.recording import result_of
-from covey.planning import digest
 from covey.protocol.events import Cancel, NewTask, SensorFailure
 from covey.simulation.simulator import Simulation
 
@@ -48,14 +48,14 @@ def test_agents_plan_again_when_their_bundles_run_out(method):
 @pytest.mark.parametrize("dies_at", [2, 19.5])  # noticed long before the meeting, and only after it
 def test_a_spare_takes_over_from_a_dead_mate(method, dies_at):
     spare = agent("spare", (20, 50), "MW", travel_cost=0.1)
-    result = fly([*PAIR, spare], [MEETING], [event(dies_at, "bus_failure", agent="mw")], method=method)
+    result = fly([*PAIR, spare], [MEETING], [event(dies_at, "bus_failure", agent="mw")], method=method, time_scale=1)
     assert routes(result)["spare"] == ["both"]
     assert check_result(result).coalitions == 1
 
 
 def test_a_spare_stays_put_if_it_would_not_pay_and_nobody_waits_for_ever():
     spare = agent("spare", (20, 50), "MW", travel_cost=10)
-    result = fly([*PAIR, spare], [MEETING], [event(2, "bus_failure", agent="mw")])
+    result = fly([*PAIR, spare], [MEETING], [event(2, "bus_failure", agent="mw")], time_scale=1)
     assert routes(result) == {"ir": [], "mw": [], "spare": []}
 
 
@@ -99,9 +99,8 @@ def test_a_restarted_agent_repeats_no_work_and_spends_no_more_than_it_has(back_a
 def test_with_no_coordinator_a_restarted_agent_learns_its_past_from_the_fleet():
     tasks = [task(f"t{n}", (5 * n, 0)) for n in range(1, 7)]
     agents = [agent("a", (0, 0), travel_cost=1, resources=21), agent("witness", (0, 0), "VIS")]
-    simulation, images = Simulation(scenario(agents, tasks), fly=True), []
+    simulation, images = Simulation(scenario(agents, tasks), fly=True, coordinated=False), []
     simulation.on_agent_line = lambda _, line: line.text.startswith("images") and images.append(line.text.split()[1])
-    simulation.coordinator.hear = lambda *_: None
     simulation.at(3, partial(simulation.kill, 0))
     simulation.at(3, partial(simulation.start, 0))
     simulation.at(6, partial(simulation.kill, 0))
@@ -221,17 +220,17 @@ def test_requests_may_repeat_and_a_bad_one_is_refused_alone():
     assert all(ticket.arrived for ticket in tickets)
 
 
-def test_a_death_in_mid_vote_does_not_stop_the_others():
+def test_a_death_in_mid_turn_does_not_stop_the_others():
     tasks = [task(f"t{n}", (3 * n, 0)) for n in range(1, 9)]
     agents = [agent("worker", (0, 0), travel_cost=0.1), agent("doomed", (0, 0), "VIS")]
-    simulation = Simulation(scenario(agents, tasks, [event(2, "task", task=task("radar", (0, 0), "SAR"))]), fly=True)
+    unreachable = [event(at, "task", task=task(f"radar {at}", (0, 0), "SAR")) for at in (2, 6)]
+    simulation = Simulation(scenario(agents, tasks, unreachable), fly=True)
 
-    def kill_once_the_worker_has_voted(number, node):
-        mind = node.mind
-        if number == 0 and mind and mind.agreed and mind.epoch and mind.epoch.is_sealed and not mind.is_agreed:
+    def kill_in_its_turn(number, node):
+        if number == 1 and node.core and node.core.clock.is_running and node.core.state is State.PLANNING:
             simulation.kill(1)
 
-    simulation.on_step = kill_once_the_worker_has_voted
+    simulation.on_step = kill_in_its_turn
     result = sound(result_of(simulation.run()))
     assert not result.agents[1].alive
     assert [visit.start for visit in result.agents[0].visits] == pytest.approx([3 * n for n in range(1, 9)])
@@ -244,8 +243,9 @@ def test_a_replans_auction_is_cut_short_so_that_a_flood_of_tasks_cannot_outrun_i
     assert result.stats.steps < 20
 
 
-def test_a_long_mission_keeps_no_route_of_its_early_plans():
-    arrivals = [event(20 * n, "task", task=task(f"t{n}", (n, 0))) for n in range(4)]
-    fly(fleet_of(2), [], arrivals)
-    remembered = {visit.task for route, _ in digest._route_digests.values() for visit in route.visits}
-    assert remembered == {3}
+def test_a_long_mission_keeps_only_a_tombstone_of_each_early_task():
+    arrivals = [event(20 * n, "task", task=task(f"t{n}", (n, 0))) for n in range(30)]
+    simulation = Simulation(scenario(fleet_of(2), [], arrivals), fly=True)
+    simulation.run()
+    held = Counter(kind.__name__ for kind, *_ in simulation.nodes[0].core.ledger.store.held)
+    assert Counter(Closed=30) < held <= Counter(Closed=30, Links=2, Motion=2, Settled=2, Turn=1)

@@ -5,6 +5,7 @@ from pathlib import Path
 import covey
 from covey.analysis.check import check_result
 from covey.analysis.recording import result_of
+from covey.protocol.records import Bids, unpack_record
 from covey.simulation.simulator import Simulation
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -46,15 +47,27 @@ def routes(result):
     return {agent.id: [visit.task for visit in agent.visits] for agent in result.agents}
 
 
+def records_in(message, kind):
+    return [record for data in message.records if isinstance(record := unpack_record(data).record, kind)]
+
+
 def rows_of(simulation):
     """Fills with (agent, {task: bid}) for every row of bids, as its owner publishes it."""
     rows, seen, tasks = [], set(), simulation.config.tasks
 
     def note(message, _data):
-        for row in message.bids:
+        for row in records_in(message, Bids):
             if row.z == message.sender and (row.z, row.s) not in seen:
                 seen.add((row.z, row.s))
-                rows.append((simulation.config.ids[row.z], {tasks[j.task].id: y for j, y, _ in row.claims}))
+                bids = {tasks[j.task].id: y for j, y in zip(row.j, row.y, strict=True)}
+                rows.append((simulation.config.ids[row.z], bids))
 
     simulation.on_message = note
     return rows
+
+
+def lines_of(simulation, agent):
+    """Fills with what that agent logs."""
+    lines = []
+    simulation.on_agent_line = lambda number, line: number == agent and lines.append(line.text)
+    return lines
