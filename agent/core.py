@@ -120,6 +120,7 @@ class AgentCore:
     def _waiting(self, now: float) -> Event | None:
         if self.turns.is_plan_current(now):
             self._waiting_since = math.inf
+            self.turns.note_current()
             return Event.CURRENT
         if self.turns.holder != self._me:
             return None

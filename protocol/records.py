@@ -81,6 +81,7 @@ class Links(NamedTuple):
     s: Stamp
     hears: Runs = ()
     delay: Seconds = 0.0  # of its usual link, repeats included
+    weak: Runs = ()  # of those that it hears, the ones that lose many messages
 
 
 class Motion(NamedTuple):

@@ -55,6 +55,24 @@ class Absences:
             return config.world.is_linked(listener, agent, time, limit)
         return distance(self._position(listener, time), self._position(agent, time)) < SURELY_HEARD * limit
 
+    def still_in_range(self, me: int, time: float) -> frozenset[int]:
+        """Those in reach, less any whose links have just broken by distance, which takes seconds to notice."""
+        limit, world = self._config.network.range, self._config.world
+        if limit is None or self._config.network.edges is not None:
+            return self._reach
+        places = {agent: self._position(agent, time) for agent in self._reach}
+
+        def is_linked(one: int, other: int) -> bool:
+            return world.is_linked(one, other, time, limit) and distance(places[one], places[other]) <= limit
+
+        left, frontier = set(self._reach) - {me}, [me]
+        while frontier and left:
+            agent = frontier.pop()
+            linked = [other for other in left if is_linked(agent, other)]
+            left.difference_update(linked)
+            frontier += linked
+        return self._reach - left
+
     def _position(self, number: int, time: float) -> Point:
         agent, motion = self._ledger.agent(number), self._ledger.motions.get(number)
         if agent is None or motion is None:

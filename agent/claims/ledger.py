@@ -92,7 +92,7 @@ class Ledger:
             case Motion():
                 return len(record.state.world_state) in (0, 5)
             case Links():
-                return size_of(record.hears) <= 2 * MAX_AGENTS
+                return size_of(record.hears) + size_of(record.weak) <= 2 * MAX_AGENTS
             case Auction():
                 return size_of(record.members) <= 2 * MAX_AGENTS and size_of(record.tasks) <= MAX_TASKS
         return True

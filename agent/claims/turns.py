@@ -65,6 +65,7 @@ class TurnTaker:
         self._assumed: dict[int, Forecast] = {}
         self._last_turn: Turn | None = None  # of our own
         self._known_tasks: set[int] = set()
+        self._answered = 0, frozenset[int]()
         self._auctions_cut_short = 0
 
     @property
@@ -115,7 +116,8 @@ class TurnTaker:
 
     def begin(self, now: float) -> None:
         ledger, is_auction = self._ledger, self._config.settings.method == "ccbba"
-        agents, delays = self._agents(self._membership.reach), self._membership.delays()
+        time, delays = self._clock.read(now), self._membership.delays()
+        agents = self._agents(self._membership.reach if time is None else self.absences.still_in_range(self._me, time))
         farthest = max(delays.values())
         allowed = self._time_allowed(farthest)
         moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in agents}
@@ -123,18 +125,29 @@ class TurnTaker:
         repaired, min_gain = repair(situation.problem, situation.routes), self._min_gain(situation.problem)
         searches = 0 if is_auction else self._searches_left(len(agents))
         planner: SearchTurn | AuctionTurn
-        if is_auction and agents and situation.free:
+        has_choices = searches > 0 or situation.is_broken or self._has_more_than_losses()
+        if is_auction and agents and situation.free and has_choices:
             moment = max(moments.values()) if self._clock.is_running else None
             hope_for = allowed / 2 if allowed < math.inf else None
             offer = to_runs(agents), to_runs(situation.problem.tasks), moment, hope_for
             self._gossiper.write(auction := Auction(ledger.stamp + 1, self._me, *offer), now)
             planner = AuctionTurn(auction, ledger, situation, repaired, min_gain, now + allowed)
         else:
-            work = [] if is_auction else self._searches(situation.problem, searches, now)
+            work = self._searches(situation.problem, searches, now) if has_choices and not is_auction else []
             planner = SearchTurn(situation.problem, repaired, work, min_gain, now + allowed)
         self.ours = OurTurn(
             self.news, situation, repaired, planner, min_gain, searches, now, ledger.claims_heard, ledger.turn
         )
+
+    def note_current(self) -> None:
+        """The plan answers all that we know."""
+        self._answered = self._ledger.news_digest, self._membership.reach
+
+    def _has_more_than_losses(self) -> bool:
+        """Agents that only go out of reach, and keep their claims, leave nothing new to search for."""
+        ledger, (news, reach) = self._ledger, self._answered
+        is_unsure = not ledger.are_claims_checked or ledger.turn is None or bool(ledger.turn.searches)
+        return is_unsure or news != ledger.news_digest or not self._membership.reach < reach
 
     def _time_allowed(self, farthest: float) -> float:
         settings, turn = self._config.settings, self._ledger.turn

@@ -89,6 +89,8 @@ class AntiEntropy:
             wait = quality.retry_after(least) + (neighbour.in_flight * quality.byte_time + 2 * pacing.pace)
         else:
             wait = timers.OVERDUE * pacing.beacon + self._round_trip(neighbour)
+        if neighbour.is_spare:
+            return
         if neighbour.resend_at == math.inf or not neighbour.in_flight:
             neighbour.sent_at = now
             neighbour.resend_at = now + wait + (0.0 if is_polled else self._stagger(neighbour))
@@ -105,13 +107,13 @@ class AntiEntropy:
 
     @property
     def is_in_step(self) -> bool:
-        return all(neighbour.acked == self._store.version for neighbour in self._up.values())
+        return all(neighbour.acked == self._store.version for neighbour in self._up.values() if not neighbour.is_spare)
 
     def take_batch(self, now: float) -> Batch:
         version = self._store.version
         for neighbour in self._up.values():
             if now >= neighbour.resend_at:
-                neighbour.go_back()
+                self._time_out(neighbour, now)
         wanting = [neighbour for neighbour in self._up.values() if neighbour.sent < version and neighbour.has_room]
         if not wanting and self._unpushed is None:
             return Batch()
@@ -122,6 +124,12 @@ class AntiEntropy:
         size = sum(map(len, records))
         polls = [neighbour.agent for neighbour in served if self._note_sent(neighbour, last, size, now)]
         return Batch(first, last, records, polls, max((n.quality.byte_time for n in served), default=0.0))
+
+    def _time_out(self, neighbour: Neighbour, now: float) -> None:
+        if neighbour.repeats < neighbour.quality.tries or neighbour.is_spare:
+            neighbour.go_back()
+        else:  # leave it to the failure detector's probes, until it speaks
+            neighbour.resend_at, neighbour.overdue_at = math.inf, min(neighbour.overdue_at, now)
 
     def _choose(self, wanting: Sequence[Neighbour]) -> tuple[int, list[bytes], int]:
         """All that anybody lacks if it fits. Else old and new by turns, so that one backlog delays no news."""

@@ -21,7 +21,6 @@ class FailureDetector:
         self.changed = False  # `up` has, since the owner last looked
         self._unheard, self._room = set(expected), len(expected) + MOST_STRANGERS
         self._pacing, self._loss, self._born_at = pacing, loss, now
-        self._greeted_at = -math.inf
 
     @property
     def has_heard_all(self) -> bool:
@@ -32,7 +31,7 @@ class FailureDetector:
         if neighbour is None and len(self.neighbours) >= self._room:
             return None
         if neighbour is None or neighbour.boot != message.boot:
-            prior = LinkQuality(self._pacing.byte_time, PRIOR * self._loss, PRIOR * (1 - self._loss) + 0.1)
+            prior = LinkQuality(self._pacing.byte_time, PRIOR * self._loss, PRIOR * (1 - self._loss) + 0.1, self._loss)
             quality = neighbour.quality if neighbour else prior
             neighbour = Neighbour(message.sender, message.boot, message.serial - 1, now, quality)
             self.neighbours[message.sender] = neighbour
@@ -56,6 +55,8 @@ class FailureDetector:
             elif now >= neighbour.down_at:
                 neighbour.is_up, self.changed = False, True
                 del self.up[neighbour.agent]
+            elif neighbour.is_spare:
+                wake_at = min(wake_at, neighbour.down_at)
             else:
                 probe_at = neighbour.probed_at + self._probe_gap(neighbour, now)
                 to_probe += [neighbour.agent] * (now >= probe_at)
@@ -65,7 +66,8 @@ class FailureDetector:
     def _probe_gap(self, neighbour: Neighbour, now: float) -> float:
         is_clean = neighbour.quality.loss < CLEAN and not self._loss
         least = timers.CLEAN_PROBE if is_clean else (now - neighbour.overdue_at) / timers.PROBE_BACKOFF
-        return neighbour.quality.retry_after(max(least, self._pacing.retry))
+        retry = self._pacing.retry * (timers.LAZY_RETRY if neighbour.quality.is_weak else 1)
+        return neighbour.quality.retry_after(max(least, retry))
 
     def greeting_due(self, sent_at: float) -> float:
         """At the start, beacons come quickly until every neighbour has been heard."""

@@ -15,7 +15,7 @@ from covey.agent.gossip.twin_detector import TwinDetector
 from covey.agent.timers import Pacing
 from covey.protocol.config import FleetConfig
 from covey.protocol.messages import MOST_BACKOFF, Ack, Message
-from covey.protocol.records import Closed, Image, Motion, Packed, Record, Settled, pack_record
+from covey.protocol.records import Closed, Image, Links, Motion, Packed, Record, Settled, pack_record
 
 REMEMBERED_MESSAGES = 256
 
@@ -26,7 +26,10 @@ class Sent(NamedTuple):
 
 
 def _is_urgent(record: Record) -> bool:
-    return not isinstance(record, Motion | Image | Closed | Settled)
+    """Whether some plan waits for it. The first plan waits for each agent's first reports of its links."""
+    return not isinstance(record, Motion | Image | Closed | Settled) and not (
+        isinstance(record, Links) and record.s > 2
+    )
 
 
 class Gossiper:
@@ -125,7 +128,8 @@ class Gossiper:
 
     @property
     def usual_delay(self) -> float:
-        return statistics.median_low(map(self.delay_to, self.detector.up)) if self.detector.up else 0.0
+        used = [self.delay_to(agent) for agent, neighbour in self.detector.up.items() if not neighbour.is_spare]
+        return statistics.median_low(used or [0.0])
 
     def due_for(self, agent: int) -> float:
         """When a message is due because of what one neighbour has just said. Unlike `due`, it looks at no other."""

@@ -7,6 +7,8 @@ from covey.agent import timers
 
 LOSS_MEMORY = 100  # messages
 LONGEST_RUN = 20  # more missing messages in a row are an outage, and not more loss
+GAP_MEMORY = 15  # arrivals
+WEAK, RECOVERED = 0.3, 0.1  # gap rates
 WORST_LOSS = 0.95
 CLEAN = 0.02  # less loss than this is none
 SMALL_MESSAGE = 150  # bytes: its round trip times the link, and a larger one's times the bytes too
@@ -19,6 +21,8 @@ class LinkQuality:
     least_byte_time: float  # from the scenario's bandwidth
     lost: float  # recent messages; it begins as what the scenario says of a few
     arrived: float
+    gap_rate: float  # of the arrivals, those that follow a loss: the loss itself, unless that comes in bursts
+    is_weak: bool = False
     least_round_trip: float = 0.0
     round_trip: float = 0.0
     _is_timed: bool = False
@@ -38,9 +42,16 @@ class LinkQuality:
         fitting = timers.MESSAGE_TIME / self.byte_time if self.byte_time else math.inf
         return max(min(self._proven_budget, fitting), LEAST_BUDGET)
 
+    @property
+    def tries(self) -> float:
+        """How often records are worth repeating unanswered. After that a short probe finds out when the link is back."""
+        return 2 + 4 * self.gap_rate / max(1 - self.gap_rate, 1 - WORST_LOSS)
+
     def count(self, missed: int) -> None:
         """A message has arrived, after `missed` that did not."""
         self.lost, self.arrived = self.lost + min(missed, LONGEST_RUN), self.arrived + 1
+        self.gap_rate += (bool(missed) - self.gap_rate) * min(max(missed, 1), 3) / min(self.arrived + 4, GAP_MEMORY)
+        self.is_weak = self.gap_rate > (RECOVERED if self.is_weak else WEAK)
         if self.lost + self.arrived > LOSS_MEMORY:
             self.lost, self.arrived = 0.75 * self.lost, 0.75 * self.arrived
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from covey.agent import timers
 from covey.agent.gossip.gossiper import Gossiper
 from covey.agent.gossip.own_records import OwnRecords
-from covey.agent.gossip.reach import delays_from, reach_of
+from covey.agent.gossip.reach import delays_from, reach_of, strong_links
 from covey.planning.digest import digest
-from covey.protocol.keyset import to_runs
+from covey.protocol.keyset import from_runs, to_runs
 from covey.protocol.records import Links
 
 DELAY_STEP = 1.5  # a delay is reported again once it has changed by this factor
@@ -36,8 +36,9 @@ class Membership:
         detector.changed, self._delay_checked_at = False, now
         hears, delay = to_runs(detector.up), self._gossiper.usual_delay
         slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
-        if hears != reported.hears or slower > DELAY_STEP * quicker + timers.QUICK_LINK:
-            self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32), now
+        weak = to_runs(agent for agent, neighbour in detector.up.items() if neighbour.quality.is_weak)
+        if (hears, weak) != (reported.hears, reported.weak) or slower > DELAY_STEP * quicker + timers.QUICK_LINK:
+            self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32, weak), now
             self._own.write(self._reported, now)
         return math.inf
 
@@ -47,6 +48,17 @@ class Membership:
             if reach != self.reach and not (self.is_closing and reach < self.reach):
                 self.reach, self.runs = reach, to_runs(reach)
                 self.digest = digest(self.runs)
+            self._find_spare_links()
+
+    def _find_spare_links(self) -> None:
+        """Of the weak links into another cluster of strong ones, only the best is worth repeating over."""
+        up, weak = self._gossiper.detector.up, from_runs(self._reported.weak)
+        strong = strong_links(self._links) if weak else {}
+        served = set(reach_of(self._me, strong))
+        for neighbour in sorted(up.values(), key=lambda neighbour: neighbour.quality.loss):
+            neighbour.is_spare = neighbour.agent in weak and neighbour.agent in served
+            if neighbour.agent in weak and not neighbour.is_spare:
+                served |= reach_of(neighbour.agent, strong)
 
     def delays(self) -> dict[int, float]:
         """In seconds, from us to each agent in reach."""

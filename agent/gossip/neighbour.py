@@ -8,6 +8,7 @@ from covey.agent.gossip.link_quality import LinkQuality
 from covey.protocol.messages import Ack, Message
 
 WINDOW = 4  # full messages that may be on their way unacknowledged
+STEADY = 4  # arrivals, after which a link has really been up
 REORDERING = 64  # a serial number further back than this is a jump, and not a late message
 
 
@@ -19,6 +20,8 @@ class Neighbour:
     heard_at: float
     quality: LinkQuality
     is_up: bool = False
+    is_spare: bool = False  # the link is weak, and strong ones lead there too, so it is not worth any effort
+    arrivals: int = 0  # since the link came up
     overdue_at: float = math.inf
     probed_at: float = -math.inf
 
@@ -32,13 +35,14 @@ class Neighbour:
     acked: int = 0  # it holds all up to here
     sent: int = 0  # it has been sent all up to here, by us or by somebody that it hears
     in_flight: int = 0  # bytes
+    repeats: int = 0  # since it was last heard
     sent_at: float = -math.inf  # of the oldest message that is not acknowledged
     resend_at: float = math.inf
 
     def hear(self, message: Message, beacon: float, now: float) -> None:
         gap = message.serial - self.serial
         if gap > 0 or gap < -REORDERING:
-            self.quality.count(max(gap - 1, 0))
+            self._count(max(gap - 1, 0))
             self.serial, self.heard_at, self.digest = message.serial, now, message.digest
         elif gap:
             self.quality.lost = max(self.quality.lost - 1, 0)
@@ -47,6 +51,13 @@ class Neighbour:
         self.overdue_at = now + timers.OVERDUE * beacon * 2**message.backoff * beacons + 2 * jitter
         if message.last > message.first:
             self._note_span(message.first, message.last)
+
+    def _count(self, missed: int) -> None:
+        """An outage is not loss, unless the link has done nothing but go up and down."""
+        if not self.is_up:
+            missed, self.arrivals = min(missed, STEADY) if self.arrivals < STEADY or self.quality.is_weak else 0, 0
+        self.quality.count(missed)
+        self.arrivals, self.repeats = self.arrivals + 1, 0
 
     def _note_span(self, first: int, last: int) -> None:
         self.owed_ack = True
@@ -75,8 +86,8 @@ class Neighbour:
 
     def go_back(self) -> None:
         """What it has not acknowledged is taken as lost."""
-        self.sent, self.in_flight, self.resend_at = self.acked, 0, math.inf
+        self.sent, self.in_flight, self.resend_at, self.repeats = self.acked, 0, math.inf, self.repeats + 1
 
     @property
     def has_room(self) -> bool:
-        return self.in_flight < WINDOW * self.quality.budget
+        return self.in_flight < WINDOW * self.quality.budget and not self.is_spare

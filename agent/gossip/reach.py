@@ -4,7 +4,8 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from covey.protocol.keyset import from_runs
+from covey.agent import timers
+from covey.protocol.keyset import from_runs, to_runs
 from covey.protocol.records import Links
 
 
@@ -41,6 +42,15 @@ def reach_of(me: int, links: Mapping[int, Links]) -> frozenset[int]:
     return frozenset(found)
 
 
+def strong_links(links: Mapping[int, Links]) -> dict[int, Links]:
+    return {n: own._replace(hears=to_runs(from_runs(own.hears) - from_runs(own.weak))) for n, own in links.items()}
+
+
+def _hop(speaker: int, listener: Links) -> float:
+    is_unusual = listener.weak != listener.hears and speaker in from_runs(listener.weak)
+    return max(listener.delay, timers.WEAK_LINK) if is_unusual else listener.delay
+
+
 def delays_from(
     me: int, links: Mapping[int, Links], reach: Collection[int], direct: Mapping[int, float]
 ) -> dict[int, float]:
@@ -52,6 +62,6 @@ def delays_from(
             delays[speaker] = delay
             for agent in listeners[speaker]:
                 if agent not in delays:
-                    hop = direct.get(agent, links[agent].delay) if speaker == me else links[agent].delay
+                    hop = direct[agent] if speaker == me and agent in direct else _hop(speaker, links[agent])
                     heapq.heappush(queue, (delay + hop, agent))
     return {agent: delays.get(agent, 0.0) for agent in reach}
