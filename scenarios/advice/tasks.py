@@ -43,14 +43,15 @@ def about_rules(scenario: Scenario) -> Iterator[str]:
 
 def about_dates(scenario: Scenario) -> Iterator[str]:
     """Dates that have become plain numbers, which count as seconds since the start."""
-    times = [time for task in scenario.all_tasks for time in (task.t_start, task.t_end) if 0 < time < math.inf]
     cure = "Write dates such as 2026-06-01T09:00Z, with a `start` in the scenario"
     if opening := next((task for task in scenario.all_tasks if UNIX_SECONDS[0] < task.t_start < UNIX_SECONDS[1]), None):
         years = opening.t_start / timedelta(days=365.25).total_seconds()
         yield f"t_start of {opening.id} looks like Unix time, and is read as {years:.0f} years after the start. {cure}"
     today = scenario.start and (scenario.start - SPREADSHEET_EPOCH).days
-    if today and times and all(abs(time - today) < NEAR_START for time in times):
-        yield f"times such as {times[0]:g} look like a spreadsheet's day numbers, and are read as seconds. {cure}"
+    for key in ("t_start", "t_end") if today else ():
+        times = [time for task in scenario.all_tasks if 0 < (time := getattr(task, key)) < math.inf]
+        if times and all(abs(time - today) < NEAR_START for time in times):
+            yield f"{key} is such as {times[0]:g}, like a spreadsheet's day numbers, and is read as seconds. {cure}"
 
 
 def about_zones(scenario: Scenario) -> Iterator[str]:

@@ -18,15 +18,18 @@ NUMBER = {
 DIGITS = r"[-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[-+]?\d+)?"  # the part of a value that may be a number
 PART = r"(\d+(?:[.,]\d+)?)"
 ANGLE = re.compile(
-    rf"([-+nsew]?) ?{PART}(?: ?[-°o:d ] ?(?:{PART}(?: ?[-':m ] ?(?:{PART} ?(?:\"|'')?)?)?)?)? ?([nsew]?)"
+    rf"([-+nsew]?) ?{PART}(?: ?(?:[°o:d ]|-(?=\d)) ?"
+    rf"(?:{PART}(?: ?(?:[':m ]|-(?=\d)) ?(?:{PART} ?(?:\"|'')?)?)?)?)? ?([nsew]?)"
 )
 ANGLE_WORDS = {"°": r"deg(rees)?", "'": r"min(utes)?", '"': r"sec(onds)?", r"\1": r"([nsew])(orth|outh|ast|est)"}
 PACKED_ANGLE = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([nsew])")  # as in notices to airmen: 463009N
+ACCOUNTANTS_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 LOOK_ALIKES = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
 
 
 def tidied(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text[:LONGEST]).translate(LOOK_ALIKES).lower().split())
+    tidy = " ".join(unicodedata.normalize("NFKC", text[:LONGEST]).translate(LOOK_ALIKES).lower().split())
+    return f"-{tidy.strip('()-')}" if ACCOUNTANTS_NEGATIVE.fullmatch(tidy) else tidy
 
 
 def _readings(text: str) -> dict[str, float]:

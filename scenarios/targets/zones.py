@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, count, groupby
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from covey.scenarios.geo import LatLon
 from covey.scenarios.reading.document import Place
 from covey.scenarios.targets.formats import read_places
 from covey.scenarios.targets.formats.features import EXCLUSION_FENCE, Feature, Layer, described
-from covey.scenarios.targets.ids import shortened
+from covey.scenarios.targets.ids import UniqueNames, shortened
 from covey.scenarios.targets.options import Targets
 
 ZoneEntry = tuple[dict[str, Any], Callable[[Place], str]]  # its data, and where in which file that is
@@ -21,11 +21,12 @@ FORMS = "Give polygons in GeoJSON or KML, or a .plan with exclusion fences"
 
 
 def zones_of_files(paths: list[Path], task_layer: Layer | None, taken: set[str], remarks: list[str]) -> list[ZoneEntry]:
-    """A mission that gives the tasks brings its fences too. `taken` has the ids in use, and gains the new ones."""
-    entries = [entry for path in paths for entry in _entries(*_areas_of(path, remarks), taken)]
+    """A mission that gives the tasks brings its fences too. `taken` has the ids in use."""
+    ids = UniqueNames(taken)
+    entries = [entry for path in paths for entry in _entries(*_areas_of(path, remarks), ids)]
     if task_layer and os.path.realpath(task_layer.name) not in map(os.path.realpath, paths):
         fences = [feature for feature in task_layer.features if feature.kind == EXCLUSION_FENCE]
-        entries += _entries(task_layer, fences, taken)
+        entries += _entries(task_layer, fences, ids)
         remarks += [f"{task_layer.name}: its {len(fences)} exclusion fence(s) are kept as zones"] * bool(fences)
     return entries
 
@@ -48,21 +49,18 @@ def _is_circle(feature: Feature) -> bool:
     return len(feature.vertices) == 1 and bool(feature.properties.get("radius"))
 
 
-def _entries(layer: Layer, areas: list[Feature], taken: set[str]) -> Iterator[ZoneEntry]:
+def _entries(layer: Layer, areas: list[Feature], ids: UniqueNames) -> Iterator[ZoneEntry]:
     def where(number: int, _place: Place) -> str:
         return layer.where(number)
 
-    unnamed = (f"zone-{number}" for number in count(1))
-    for feature in areas:
+    for number, feature in enumerate(areas, 1):
         properties = {key.lower(): value for key, value in feature.properties.items()}
-        name = shortened(str(properties.get("name") or properties.get("id") or ""))
+        name = shortened(str(properties.get("name") or properties.get("id") or "")) or f"zone-{number}"
         shapes: list[dict[str, Any]] = [
             {"polygon": [_real(corner) for corner, _ in groupby(_open(ring))]} for ring in feature.outlines
         ]
         for shape in shapes or [{"position": _real(feature.vertices[0]), "radius": properties["radius"]}]:
-            candidates = chain([name], (f"{name}-{number}" for number in count(2))) if name else unnamed
-            taken.add(zone_id := next(candidate for candidate in candidates if candidate not in taken))
-            yield {"id": zone_id, **shape}, partial(where, feature.number)
+            yield {"id": ids.like(name), **shape}, partial(where, feature.number)
 
 
 def _open(ring: Sequence[LatLon]) -> Sequence[LatLon]:

@@ -145,7 +145,7 @@ def test_columns_defaults_and_bounds(load):
         ("name", ["dam", "", "mill"], ["dam", "t2", "mill"]),
         ("name", ["t2", "", "t2-2"], ["t2", "t2-3", "t2-2"]),
         ("name", ["dam", "dam", "dam-2", "mill"], ["dam", "dam-3", "dam-2", "mill"]),
-        ("name", ["x" * 101, "mill"], ["x" * 92 + "-2", "mill"]),
+        ("name", ["x" * 101, "mill"], ["x" * 92, "mill"]),
         ("id", ["t2", ""], ["t2", "t2-2"]),
     ],
 )
@@ -187,6 +187,8 @@ def test_a_scenario_names_its_file_relative_to_itself(save, section):
         "WKT,note\nPOINT (-8.125 46.51),",
         'coordinates,note\n"46.51, -8.125",',
         "lat,lon\n46-30-36N,008-07-30W",
+        "lat,lon\n46.51,8.125-",
+        "lat,lon\n46.51,(8.125)",
         "lat,lon\n463036N,0080730W",
         'GPSLatitude,GPSLongitude\n"46 deg 30\' 36.00"" N","8 deg 7\' 30.00"" W"',
         "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n46.51,North,8.125,West",
@@ -236,6 +238,13 @@ def test_geojson_on_a_plain_plane(load):
 def test_geojson_faults(load, text, expected):
     with pytest.raises(InputError, match=expected):
         load(text, "t.geojson", position=BASE)
+
+
+def test_a_name_keeps_its_letters_and_loses_its_line_breaks(load):
+    text = collection({"coordinates": [-8.1, 46.5]}).replace('"id": 0,', "")
+    name = json.dumps("north\xa0\n\U0001f469\u200d\U0001f527\0")
+    scenario = load(text.replace('"lat": 0', f'"name": {name}'), "t.geojson", position=BASE)
+    assert (scenario.tasks[0].id, scenario.assumptions) == ("north \U0001f469\u200d\U0001f527", None)
 
 
 def test_properties_that_differ_only_in_a_sign_or_in_case(load):

@@ -9,8 +9,8 @@ from covey.planning.errors import InputError
 from covey.scenarios.reading.text import MAX_BYTES
 
 MAX_MEMBERS = 10_000
-MAX_RATIO = 100  # tables and placemarks pack to between a 5th and a 40th
-ALWAYS_ALLOWED = 2_000_000  # bytes, unpacked
+MAX_RATIO = 100  # 10,000 placemarks pack to a 19th; a bomb to a 1,000th
+ALWAYS_ALLOWED = 8_000_000  # bytes, unpacked
 PICTURES = re.compile(r"\.(png|jpe?g|gif|tiff?|bmp|emf|wmf|dae)$|^__MACOSX/", re.IGNORECASE)
 
 

@@ -19,7 +19,7 @@ from covey.scenarios.targets.options import Targets
 from covey.scenarios.targets.table import HEADINGS, Table, has_headings
 
 MAX_ROWS = 1_048_576  # of any sheet
-UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
 class Header(NamedTuple):
