@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from covey.planning.environment import Zone
 from covey.planning.model import Task
 from covey.planning.worlds import task_windows
-from covey.scenarios.geo import apart, swap_hint, typical
+from covey.scenarios.geo import swap_hint
 from covey.scenarios.reading.spelling import NAMED, listed
 from covey.scenarios.scenario import Scenario
 
@@ -79,10 +79,9 @@ def about_outliers(scenario: Scenario) -> Iterator[str]:
     named = {f"agent {agent.id}": agent.position for agent in scenario.all_agents}
     named |= {f"the home of {agent.id}": agent.home for agent in scenario.all_agents if agent.home}
     named |= {f"task {task.id}": task.position for task in scenario.all_tasks}
-    places = {name: geo.to_lat_lon(point) for name, point in named.items()}
-    centre = typical(places.values())
-    ranked = sorted((apart(place, centre), name) for name, place in places.items())
+    x, y = (sorted(axis)[len(axis) // 2] for axis in zip(*named.values(), strict=True))
+    ranked = sorted((math.dist(point, (x, y)), name) for name, point in named.items())
     usual, (farthest, name) = ranked[(len(ranked) - 1) * 2 // 3][0], ranked[-1]
     if farthest > max(10 * usual, STRAY_DISTANCE):
-        hint = swap_hint(places[name], centre) or "check it, if that is not meant"
+        hint = swap_hint(geo.to_lat_lon(named[name]), geo.to_lat_lon((x, y))) or "check it, if that is not meant"
         yield f"{name} is {farthest / 1000:,.0f} km from most other places; {hint}"

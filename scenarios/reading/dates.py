@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from covey.scenarios.reading.document import plain
-from covey.scenarios.reading.numerals import tidied
+from covey.scenarios.reading.numerals import PLAIN, tidied
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 YEAR_LAST = r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)(?!\d)"
@@ -59,7 +59,7 @@ def written_time(text: str, day_first: bool | None = None) -> WrittenTime | None
 
 def proven_orders(cells: Iterable[str]) -> set[bool]:
     """Whether the day comes first, as far as cells prove it: 31/01/2026 does, and 01/02/2026 does not."""
-    dates = (re.search(rf"(?<![\d/.-]){YEAR_LAST}", tidied(cell)) for cell in cells)
+    dates = (re.search(rf"(?<![\d/.-]){YEAR_LAST}", tidied(cell)) for cell in cells if not PLAIN.fullmatch(cell))
     return {int(found[1]) > 12 for found in dates if found and (int(found[1]) > 12) != (int(found[3]) > 12)}
 
 

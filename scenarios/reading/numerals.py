@@ -15,6 +15,7 @@ NUMBER = {
     )
     for mark, thousands in THOUSANDS.items()
 }
+PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?")  # means the same under either mark
 DIGITS = r"[-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:e[-+]?\d+)?"  # the part of a value that may be a number
 PART = r"(\d+(?:[.,]\d+)?)"
 ANGLE = re.compile(
@@ -24,6 +25,7 @@ ANGLE = re.compile(
 ANGLE_WORDS = {"°": r"deg(rees)?", "'": r"min(utes)?", '"': r"sec(onds)?", r"\1": r"([nsew])(orth|outh|ast|est)"}
 PACKED_ANGLE = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([nsew])")  # as in notices to airmen: 463009N
 ACCOUNTANTS_NEGATIVE = re.compile(r"\([\d.,]+\)|[\d.,]+-")
+ONES = str.maketrans("23456789", "1" * 8)
 LOOK_ALIKES = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
 
 
@@ -43,7 +45,8 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell proves: 1,5 and 1,5 h do, and 1,500 does not."""
-    numbers = (re.fullmatch(rf"({DIGITS})\D*", tidied(cell)) for cell in cells if "." in cell or "," in cell)
+    shapes = {cell.translate(ONES) for cell in cells if "." in cell or "," in cell}  # far fewer than the cells
+    numbers = (re.fullmatch(rf"({DIGITS})\D*", tidied(shape)) for shape in shapes)
     readings = (_readings(found[1]) for found in numbers if found)
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 

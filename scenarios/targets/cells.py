@@ -14,6 +14,7 @@ from covey.scenarios.reading.units import LENGTH, Dimension, scaled, size_of
 from covey.scenarios.targets.options import Targets
 
 NO_VALUE = ("", "-", "na", "n/a", "null", "none")
+TEXT_KEYS = ("id", "sensors", "position", "group", "after")
 HEMISPHERES = {"lat": "ns", "lon": "ew"}
 DIMENSIONS = {key: meaning for key, meaning in TASK.items() if isinstance(meaning, Dimension)} | {
     "x": LENGTH,
@@ -56,6 +57,8 @@ class CellReader:
 
     def value(self, cell: Any, key: str, unit: str) -> Any:
         """`unit` is the heading's. Raises ValueError."""
+        if isinstance(cell, str) and key not in TEXT_KEYS and numerals.PLAIN.fullmatch(cell):
+            cell = float(cell) if "." in cell else int(cell)  # the common case, quickly
         if isinstance(cell, str):
             return self._from_text(cell, key, unit)
         if key in DIMENSIONS and isinstance(cell, int | float) and not isinstance(cell, bool):

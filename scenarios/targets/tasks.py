@@ -11,7 +11,7 @@ from covey.planning.errors import InputError
 from covey.scenarios.reading.clock import MissionClock
 from covey.scenarios.reading.document import Place, plain
 from covey.scenarios.reading.spelling import as_name
-from covey.scenarios.targets.cells import HEMISPHERES, MOMENTS, CellReader, is_blank, zone_in
+from covey.scenarios.targets.cells import HEMISPHERES, MOMENTS, TEXT_KEYS, CellReader, is_blank, zone_in
 from covey.scenarios.targets.columns import REQUIRED, applicable, choose_columns, remarks_on_headings
 from covey.scenarios.targets.formats import read_places
 from covey.scenarios.targets.formats.features import Layer
@@ -20,7 +20,6 @@ from covey.scenarios.targets.options import Targets
 from covey.scenarios.targets.own_exports import without_repeats
 from covey.scenarios.targets.table import WAYS_TO_PLACE, Row, name_and_unit, simplified
 
-NAME_KEYS = ("id", "sensors", "position", "group", "after")
 HEMISPHERE_HEADINGS = {"lat": "gpslatituderef", "lon": "gpslongituderef"}  # a photograph keeps them apart
 
 
@@ -52,7 +51,7 @@ class TaskFile:
             for heading, bound in bounds.items()
         ]
         self._references = {key: table.find([heading]) for key, heading in HEMISPHERE_HEADINGS.items()}
-        numeric = {column for key, column in self._columns.items() if key not in NAME_KEYS}
+        numeric = {column for key, column in self._columns.items() if key not in TEXT_KEYS}
         cells = self._texts(numeric.union(column for column, _, _ in self._bounds))
         self._reader = CellReader.for_cells(cells, table.point_is_decimal, options, reading.clock)
         self._rows: list[Row] = []
