@@ -41,7 +41,7 @@ def propagate(agent: Agent, sky: Sky, times: Array) -> tuple[Array, Array]:
 class Ephemeris:
     def __init__(self, agents: Sequence[Agent], sky: Sky, until: float) -> None:
         self.sky, self.until = sky, until
-        times = STEP * np.arange(-1, math.ceil(until / STEP) + 3)
+        times = np.arange(-1, math.ceil(until / STEP) + 3, dtype=np.float64) * STEP
         self.rows = len(times)
         self.table = np.empty((3, len(agents) * self.rows))  # one satellite after another
         self.sight_rates: list[

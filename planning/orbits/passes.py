@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covey.planning.model import Agent, Task
 from covey.planning.orbits.ephemeris import Ephemeris
@@ -54,7 +55,7 @@ class Passes:
                 self._find(tasks[first : first + size])
         return self._found[site]
 
-    def _coarse_footprints(self) -> Array:
+    def _coarse_footprints(self) -> NDArray[np.float32]:
         """For each piece, a row (x, y, z, c): any target seen in it has a direction u with u . (x, y, z) + c > 0."""
         satellites, begins, ends = self._pieces
         places = [self._overhead(satellites, times) for times in (begins, (begins + ends) / 2, ends)]
@@ -62,8 +63,7 @@ class Passes:
         first, middle, last = np.array(places) / radii[:, None]
         drift = np.arccos(np.minimum(dot(first, middle), dot(last, middle)).clip(max=1))
         reach = np.arccos(_reach(radii.max(axis=0) / LEAST_GROUND_RADIUS, self._sin_off_nadir[satellites]).clip(max=1))
-        footprints: Array = np.array([*middle, -np.cos(1.01 * (reach + drift) + 1e-3)], np.float32).T
-        return footprints
+        return np.array([*middle, -np.cos(1.01 * (reach + drift) + 1e-3)], np.float32).T
 
     def _overhead(self, satellites: Indices, times: Array) -> Array:
         return self._ephemeris.sky.to_earth_fixed(self._ephemeris.positions(satellites, times), times)

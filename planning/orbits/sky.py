@@ -11,6 +11,7 @@ from covey.planning.model import Task
 
 Array = NDArray[np.float64]  # of vectors, it has a row for each of x, y and z
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 Vector = tuple[float, float, float]
 
 EARTH_RADIUS = 6378.137  # at the equator
