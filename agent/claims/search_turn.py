@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from covey.agent import timers
 from covey.planning.plan import Plan, Problem, plan_value
-from covey.planning.search import Polisher
+from covey.planning.search import Polisher, polisher_for
 
 FEWEST_SLICES = 4  # even past the deadline: enough to pick up the tasks that plainly pay
 
@@ -47,7 +47,7 @@ class SearchTurn:
             if is_late or (search := next(self._searches, None)) is None:
                 return self._plan
             rng = random.Random(search.seed)
-            self._polisher = Polisher(
+            self._polisher = polisher_for(self._problem.world)(
                 self._problem,
                 search.centre,
                 self._plan,

@@ -107,6 +107,9 @@ class Orbits(World):
         curve = self.charge_curve(agent, self.loads(agent, images, state), state, end)
         return end, curve[-1][1] if curve else 0.0, *line_of_sight(self.ephemeris, agent, task, end)
 
+    def is_linked(self, one: int, other: int, time: float, link_range: float) -> bool:
+        return self.contacts.is_linked(one, other, time, link_range)
+
     def loads(self, agent: int, images: Iterable[Image], state: State = ()) -> list[Load]:
         """The slew to each image and the image itself, by turns."""
         battery, loads, (_, origin) = self.agents[agent].battery, [], self._attitude(state)
