@@ -5,10 +5,11 @@ RUN command -v gcc || (apt-get update && apt-get install --yes --no-install-reco
 # The base's pip installs into an environment that has none of its own.
 ENV PIP_PYTHON=/opt/covey/bin/python PIP_COMPILE=0 PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 
-# The dependencies have their own layer, which outlives changes to the source.
+# The dependencies have their own layer, which outlives changes to the source. Zones and orbits are included.
 COPY pyproject.toml /source/
 RUN python -m venv --without-pip /opt/covey \
-    && python -c "import tomllib; print(*tomllib.load(open(0, 'rb'))['project']['dependencies'], sep='\n')" \
+    && python -c "import tomllib; p = tomllib.load(open(0, 'rb'))['project']; extras = p['optional-dependencies']; \
+print(*p['dependencies'], *extras['zones'], *extras['orbits'], sep='\n')" \
         </source/pyproject.toml >/tmp/requirements.txt \
     && python -m pip install --requirement /tmp/requirements.txt \
     && find /opt/covey -path '*/numpy/*' -name tests -prune -exec rm -r {} +

@@ -41,11 +41,15 @@ def _refuse_beside(what: str, scenario: "Scenario", *keys: str) -> None:
         raise PlacedError((key,), f"cannot be used with {what}. Remove it")
 
 
+def missing_for_satellites(key: str) -> PlacedError:
+    example = {"start": "2026-06-01T09:00Z", "until": "12 h"}[key]
+    return PlacedError((key,), f"is missing, and satellites need it. Add one such as `{key}: {example}`")
+
+
 def _check_satellites(scenario: "Scenario") -> None:
     _refuse_beside("satellites", scenario, "zones", "places", "geo")
-    for key, example in (("start", "2026-06-01T09:00Z"), ("until", "12 h")):
-        if getattr(scenario, key) is None:
-            raise PlacedError((key,), f"is missing, and satellites need it. Add one such as `{key}: {example}`")
+    if scenario.start is None or scenario.until is None:
+        raise missing_for_satellites("until" if scenario.start else "start")
     for place, agent in agents_by_place(scenario.agents, scenario.events).items():
         if agent.off_nadir is None:
             raise PlacedError((*place, "off_nadir"), "is missing. Add how far it may look to the side, in degrees")

@@ -45,6 +45,7 @@ DESCRIPTIONS = {
     "altitude": "The height at which a real drone flies, above its take-off point.",
     "orbit": "The two lines of a TLE.",
     "orbits": "The path of a TLE or OMM file. Each of its satellites becomes an agent.",
+    "only": "The names or catalogue numbers of the satellites to take from that file.",
     "walker": "A Walker constellation. Each of its satellites becomes an agent.",
     "off_nadir": "How far a satellite may look from straight down, in degrees.",
     "slew": "How a satellite turns; by default in no time.",

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from covey.planning.errors import InputError
 from covey.planning.model import MAX_AGENTS, MAX_NAME, MAX_TASKS
-from covey.scenarios.consistency import MAX_ZONES
+from covey.scenarios.consistency import MAX_ZONES, missing_for_satellites
 from covey.scenarios.geo import Geo
-from covey.scenarios.notation import Notation
+from covey.scenarios.notation import Notation, has_orbit
 from covey.scenarios.overrides import with_overrides
 from covey.scenarios.positions import project
 from covey.scenarios.quantities import SCENARIO, in_plain_numbers, in_words
@@ -47,6 +47,7 @@ class ScenarioDraft:
             self._read_distances()
             self._read_zones(self._read_tasks(task_file, clock))
             self._data = in_plain_numbers(self._data, SCENARIO, clock)
+            self._expand_satellites(clock)
             self._project()
             scenario = with_matching_sensors(checked(Scenario, self._data, self._at))
             self._check_world(scenario)
@@ -123,6 +124,32 @@ class ScenarioDraft:
         if entries := own + zones_of_files(files, task_layer, taken, self._remarks):
             self._set("zones", entries)
 
+    def _expand_satellites(self, clock: MissionClock) -> None:
+        """An entry of `agents` may stand for a file of satellites, or for a constellation."""
+        if not Notation.in_data(self._data).in_orbit:
+            return
+        from covey.scenarios.satellites import satellites_of
+
+        if not (start := clock.start):
+            raise missing_for_satellites("start")
+
+        def expanded(entry: Any, place: Place) -> list[Any]:
+            return satellites_of(entry, place, start, self._folder, self._at, self._remarks)
+
+        agents: list[tuple[Any, Locator]] = []
+        for index, (entry, locator) in enumerate(self._as_written("agents", self._data["agents"])):
+            agents += [(satellite, locator) for satellite in expanded(entry, ("agents", index))]
+            if len(agents) > MAX_AGENTS:
+                raise PlacedError(
+                    ("agents", index), f"with these, they are over the limit of {MAX_AGENTS:,}. Use fewer"
+                )
+        self._set("agents", agents)
+        for index, event in enumerate(events if isinstance(events := self._data.get("events"), list) else ()):
+            if isinstance(event, dict) and has_orbit(event.get("agent")):
+                if len(joiners := expanded(event["agent"], ("events", index, "agent"))) != 1:
+                    raise PlacedError(("events", index, "agent"), "one satellite joins at a time. Name it under `only`")
+                event["agent"] = joiners[0]
+
     def _project(self) -> None:
         if Notation.in_data(self._data).is_plane:
             geo = self._section(Geo, "geo", self._data["geo"]) if "geo" in self._data else None
@@ -134,6 +161,10 @@ class ScenarioDraft:
             from covey.scenarios.zones import check_zones
 
             check_zones(scenario)
+        if scenario.notation.in_orbit:
+            from covey.scenarios.satellites import check_satellites
+
+            check_satellites(scenario, self._remarks)
 
     def _beside(self, name: str) -> Path:
         return self._folder / name.replace("\\", "/")

@@ -12,6 +12,7 @@ from covey.scenarios.descriptions import DESCRIPTIONS
 from covey.scenarios.quantities import SCENARIO, Keys
 from covey.scenarios.reading.units import Dimension
 from covey.scenarios.scenario import Scenario
+from covey.scenarios.walker import Walker
 
 Json = dict[str, Any]
 
@@ -31,6 +32,8 @@ OTHER_FORMS: dict[str, list[Json]] = {
     "zones": [TEXT, {"type": "array", "items": {"anyOf": [TEXT, {"$ref": "#/$defs/Zone"}]}}],
     "windows": [TEXT, {"type": "array", "items": {"type": "array", "items": {"anyOf": [NUMBER, TEXT, NULL]}}}],
     "after": [NAME, {"type": "array", "items": {"anyOf": [NAME, {"$ref": "#/$defs/After"}]}}],
+    "orbit": [TEXT, {"type": "array", "items": TEXT}],
+    "only": [NAME],
     "sensors": [TEXT],
     "tasks": [TEXT],
     "targets": [TEXT],
@@ -38,13 +41,15 @@ OTHER_FORMS: dict[str, list[Json]] = {
     "partial": [NUMBER],
     "horizon": [NO_LIMIT],
 }
-STAND_INS = {"orbits": TEXT, "walker": {"type": "object"}}  # for several satellites
+STAND_INS = {"orbits": TEXT, "walker": {"$ref": "#/$defs/Walker"}}  # for several satellites
 
 
 def scenario_schema() -> str:
     schema = Scenario.model_json_schema()
-    models = schema.pop("$defs")
-    models["Agent"]["properties"] |= {key: dict(form) for key, form in STAND_INS.items()}
+    models = schema.pop("$defs") | {"Walker": Walker.model_json_schema()}
+    models["Agent"]["properties"] |= {
+        key: dict(form) for key, form in (STAND_INS | {"only": {"type": "array", "items": NAME}}).items()
+    }
     models["Geo"]["description"] = "A real place, in degrees."
     for name, model in (models | {"Scenario": schema}).items():
         _widen(name, model)
@@ -66,12 +71,13 @@ def _widen(name: str, model: Json) -> None:
     for key, given in properties.items():
         given.pop("title", None)
         default = given.pop("default", None)
+        own_description = given.pop("description", None)
         forms = [form for form in given.get("anyOf", [given]) if form != NULL]
         with_unit = [WITH_UNIT] * (key in measures and forms[0].get("type") == "number")
         forms += OTHER_FORMS.get(f"{name}.{key}", OTHER_FORMS.get(key, with_unit + [NO_LIMIT] * (default == math.inf)))
         forms += [] if key in model.get("required", ()) else [NULL]
         properties[key] = {"anyOf": forms} if len(forms) > 1 else forms[0]
-        if description := DESCRIPTIONS.get(f"{name}.{key}") or DESCRIPTIONS.get(key):
+        if description := DESCRIPTIONS.get(f"{name}.{key}") or DESCRIPTIONS.get(key) or own_description:
             properties[key]["description"] = description
         if default not in (None, math.inf):
             properties[key]["default"] = default

@@ -3,12 +3,15 @@
 import json
 import random
 import re
+from datetime import UTC, datetime
 
 import pytest
 
 from covey.planning.errors import InputError
 from covey.scenarios.load import scenario_from, warnings_about
+from covey.scenarios.satellites.constellation import constellation
 from covey.scenarios.scenario import Scenario
+from covey.scenarios.walker import Walker
 
 from support.damage import damaged
 from support.place_files import SITES, as_plan, kml
@@ -19,15 +22,10 @@ WALL = {"id": "wall", "polygon": [[19, -8], [21, -8], [21, 6], [19, 6]]}
 TOWER = {"id": "tower", "position": [20, 0], "radius": 10}
 TABLE = {"names": ["dock", "x", "7"], "distances": [[0, 2, None], [50, 0, 20.5], [3, 1, 0]]}
 ON_TABLE = {"places": TABLE, "agents": [AGENT | {"position": "dock", "home": "x"}], "tasks": [TASK | {"position": "7"}]}
-SATELLITE = {
-    "id": "s",
-    "sensors": ["IR"],
-    "off_nadir": 30,
-    "orbit": [
-        "1 00001U 26001A   26152.00000000  .00000000  00000+0  00000+0 0    07",
-        "2 00001  97.5000  10.0000 0010000   0.0000   0.0000 15.20000000    04",
-    ],
-}
+WALKER = {"walker": {"inclination": 97, "satellites": 2, "planes": 1, "altitude_km": 500}}
+SATELLITE = {"id": "s", "sensors": ["IR"], "off_nadir": 30}
+[FIRST, SECOND] = constellation(Walker(**WALKER["walker"]), datetime(2026, 6, 1, 4, tzinfo=UTC))
+SATELLITE["orbit"] = list(FIRST.lines)
 TARGET = TASK | {"position": {"lat": -3.8, "lon": 102.25, "alt": 40.0}}
 IN_ORBIT = {"start": "2026-06-01T04:00:00Z", "until": 600, "agents": [SATELLITE], "tasks": [TARGET]}
 CORNERS = [(46.503, -8.105), (46.503, -8.103), (46.505, -8.103)]
@@ -196,3 +194,19 @@ def test_targets_of_satellites_come_from_files_too(save):
         targets = {"defaults": {"sensors": "IR", "score": 5}}
         [task] = scenario_from(IN_ORBIT | {"targets": targets}, tasks=save("t.csv", text)).tasks
         assert (task.position, task.alt) == ((102.25, -3.8), 40)
+
+
+def test_an_entry_may_stand_for_several_satellites_and_a_fault_names_that_entry(save):
+    file = str(save("s.tle", "\n".join(["one", *FIRST.lines, "two", *SECOND.lines])))
+    shared = SATELLITE | {"orbit": None}
+    join = {"at": "04:05", "kind": "join", "agent": shared | {"id": None, "orbits": file, "only": "two"}}
+    loaded = scenario_from(IN_ORBIT | {"agents": [shared | WALKER, SATELLITE], "events": [join]})
+    assert [(agent.id, agent.orbit) for agent in loaded.all_agents] == [
+        ("s-1-1", FIRST.lines),
+        ("s-1-2", SECOND.lines),
+        ("s", FIRST.lines),
+        ("two", SECOND.lines),
+    ]
+    wrong = SATELLITE | {"orbit": [FIRST.lines[0], FIRST.lines[1].replace("97.0", "98.0")]}
+    with pytest.raises(InputError, match=r"agents\[1\] \(s\).orbit: satellite s: .*checksum"):
+        scenario_from(IN_ORBIT | {"agents": [shared | WALKER, wrong]})
