@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from typing import NamedTuple
 
 from covey.analysis.check import motion, route
@@ -20,6 +21,7 @@ from covey.analysis.check.timeline import Timeline
 from covey.analysis.check.tolerance import TOLERANCE, margins_of
 from covey.analysis.check.track import TrackCheck
 from covey.analysis.result import AgentRecord, Result, VisitRecord
+from covey.planning.errors import InputError
 from covey.planning.model import Agent, Task
 
 __all__ = ["Findings", "check_result"]
@@ -65,6 +67,15 @@ class Findings:
 
 
 def check_result(result: Result) -> Findings:
+    scenario = result.scenario
+    if scenario.places and result.kind == "mission":
+        raise InputError("a mission cannot be flown on a table of places, so this result cannot be checked")
+    for is_needed, module, extra in (
+        (scenario.zones, "shapely", "zones"),
+        (scenario.agents[0].orbit, "sgp4", "orbits"),
+    ):
+        if is_needed and not find_spec(module):
+            raise InputError(f"checking {extra} needs the package {module}: pip install 'covey[{extra}]'")
     return _Checker(result).run()
 
 
@@ -112,14 +123,14 @@ class _Checker:
         if not self.flown:
             yield from route.bundle_faults(agent, record)
         if agent.orbit:
-            return
-        if not self.flown:
+            from covey.analysis.check.orbits import OrbitCheck
+
+            yield from OrbitCheck(self.result.scenario, agent).faults(record, timeline)
+        elif self.flown:
+            yield from route.flown_route_faults(agent, record, timeline, self.ground, margins)
+            yield from TrackCheck(agent, record, timeline, margins).faults(self.ground, self.result.converged)
+        else:
             yield from route.planned_route_faults(agent, record, timeline, self.ground)
-            return
-        yield from route.flown_route_faults(agent, record, timeline, self.ground, margins)
-        if self.ground.table is None:
-            finished = self.result.converged and not self.result.cut_short
-            yield from TrackCheck(agent, record, timeline, margins).faults(self.ground, finished)
 
     def _take_images(self, agent: Agent, visit: VisitRecord) -> None:
         task, where = self.timeline.tasks[visit.task], f"{agent.id} at {visit.task}"
@@ -179,7 +190,7 @@ class _Checker:
     def _distance(self, agent: Agent, record: AgentRecord) -> float:
         if agent.orbit:
             return 0.0
-        if self.flown and self.ground.table is None:
+        if self.flown:
             return self.ground.length(motion.flown_path(record))
         return self.ground.length(motion.planned_path(agent, record, self.timeline))
 

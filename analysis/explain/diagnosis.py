@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from covey.analysis.check.credit import fits
 from covey.analysis.check.tolerance import Margins
 from covey.analysis.explain.insertions import Feasibility, Insertions, Obstacle
-from covey.analysis.explain.wording import listed, number, sensor_list
+from covey.analysis.explain.limits import earns_with, hopeless
+from covey.analysis.explain.wording import Verdict, listed, number, sensor_list
 from covey.planning.model import Task
 
 OBSTACLES = {
@@ -28,11 +29,6 @@ OBSTACLES = {
     Obstacle.SORTIE: "too little endurance left after the other visits, and no further sortie",
     Obstacle.RESOURCES: "too few resources left after the other visits",
 }
-
-
-class Verdict(NamedTuple):
-    reason: str
-    text: str
 
 
 class Offer(NamedTuple):
@@ -53,11 +49,8 @@ class Diagnosis:
 
     def verdict(self) -> Verdict:
         task, obstacles = self.task, self.feasibility.obstacles
-        sizes = range(1, len(task.sensors) + 1)
-        if not any(task.score * task.alpha(images) > task.cost * images for images in sizes):
-            return Verdict("unprofitable", "it costs as much as it earns, or more, before any travel")
-        if not self._earns_with(self._supply(Obstacle.SENSOR)):
-            return Verdict("no_sensor", self._shortage())
+        if verdict := hopeless(task, self.carried):
+            return verdict
         if zone := self._zone():
             return Verdict("no_way", f"it lies inside the zone {zone}")
         if not (obstacles > Obstacle.NO_WAY).any():
@@ -86,22 +79,11 @@ class Diagnosis:
     def free_agents(self) -> list[str]:
         return [self.agents[index].id for index in np.flatnonzero(self.feasibility.obstacles == Obstacle.NONE)]
 
-    def _supply(self, past: Obstacle) -> Counter[str]:
-        """The images that agents with no obstacle up to `past` could bring."""
-        if past == Obstacle.SENSOR:
-            return self.carried & Counter(self.task.sensors)
-        able = self.feasibility.obstacles > past
-        offered = Counter({sensor: int((able & usable).sum()) for sensor, usable in self.feasibility.usable.items()})
+    def _supply(self) -> Counter[str]:
+        """The images that the agents with no obstacle could bring."""
+        free = self.feasibility.obstacles == Obstacle.NONE
+        offered = Counter({sensor: int((free & usable).sum()) for sensor, usable in self.feasibility.usable.items()})
         return offered & Counter(self.task.sensors)
-
-    def _earns_with(self, supply: Counter[str]) -> bool:
-        return any(self.task.alpha(images + 1) for images in range(supply.total()))
-
-    def _shortage(self) -> str:
-        missing = Counter(self.task.sensors) - self.carried
-        parts = [f"too few agents carry {s}" if s in self.carried else f"no agent carries {s}" for s in missing]
-        partly = missing.total() < len(self.task.sensors)
-        return listed(parts) + (", and it earns nothing without" if partly else "")
 
     def _zone(self) -> str | None:
         """One that covers the task, and every point from which it may be imaged."""
@@ -127,9 +109,9 @@ class Diagnosis:
         return f"it is out of reach: {window} {self.when(windows[-1][1])}, and {late}"
 
     def _weigh(self) -> Verdict:
-        supply = self._supply(Obstacle.RESOURCES)
+        supply = self._supply()
         missing = sensor_list((Counter(self.task.sensors) - supply).elements())
-        if not self._earns_with(supply):
+        if not earns_with(self.task, supply):
             return Verdict("no_mate", f"no mate is free to bring {missing}, and it earns nothing without")
         offer = max(self._offers(supply), key=lambda offer: offer.earns - offer.costs)
         sums = f"would earn at most {number(offer.earns)} and cost at least {number(offer.costs)}"

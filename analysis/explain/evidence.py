@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,9 @@ from covey.analysis.explain.wording import number
 from covey.analysis.result import BidRecord, Result, VisitRecord
 from covey.planning.model import Task
 from covey.protocol.events import BusFailure, Event, NewTask, Restart, SensorFailure
+
+if TYPE_CHECKING:
+    from covey.analysis.explain.passes import MissedTarget, Schedules
 
 
 class Evidence:
@@ -50,6 +54,8 @@ class Evidence:
         self.duplicated = frozenset(found.duplicated)
         self._obstacles: dict[str, NDArray[np.int8]] = {}
         self._diagnosis: Diagnosis | None = None
+        self._schedules: Schedules | None = None
+        self._missed: MissedTarget | None = None
 
     @cached_property
     def insertions(self) -> Insertions:
@@ -61,6 +67,15 @@ class Evidence:
             diagnosis = self._diagnosis = Diagnosis(task, self.insertions, self.when)
             self._obstacles[task.id] = diagnosis.feasibility.obstacles
         return diagnosis
+
+    def missed_target(self, task: Task) -> "MissedTarget":
+        """The diagnosis for satellites, whose libraries only they need."""
+        from covey.analysis.explain.passes import MissedTarget, Schedules
+
+        self._schedules = self._schedules or Schedules(self.result, self.findings)
+        if (missed := self._missed) is None or missed.task is not task:
+            missed = self._missed = MissedTarget(task, self._schedules, self.when)
+        return missed
 
     @cached_property
     def obstacles(self) -> NDArray[np.int8]:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from covey.analysis.check import Findings, motion
 from covey.analysis.check.tolerance import TOLERANCE
 from covey.analysis.explain.gaps import Gap, RouteGaps
+from covey.analysis.explain.limits import open_span, out_of_action
 from covey.analysis.result import AgentRecord, Result
 from covey.planning.model import Agent, Task
 from covey.planning.worlds import Window, task_windows, world_of
@@ -66,11 +67,11 @@ class _BestGaps(NamedTuple):
 
 class Insertions:
     def __init__(self, result: Result, found: Findings) -> None:
-        self.timeline, self.coupling, self.planned = found.timeline, found.coupling, result.kind == "plan"
+        self.found, self.timeline, self.planned = found, found.timeline, result.kind == "plan"
         self.ground, records = found.ground, {record.id: record for record in result.agents}
         self.records = [records[name] for name in self.timeline.agents]
         self.agents = list(map(self._as_bound, self.timeline.agents.values(), self.records))
-        self.index, self.counted = {agent.id: index for index, agent in enumerate(self.agents)}, found.counted
+        self.index = {agent.id: index for index, agent in enumerate(self.agents)}
         self.world = world_of(result.scenario.environment, self.agents)
         self.carried = Counter(sensor for agent in self.agents for sensor in set(agent.sensors))
         self.speed, self.rate, self.resources, self.return_by, self.endurance = np.array(
@@ -83,16 +84,13 @@ class Insertions:
         self.home = np.array([agent.home or agent.position for agent in self.agents])
         self.has_home = np.array([agent.home is not None for agent in self.agents])
         self.joined = np.array([self.timeline.joined.get(agent.id, 0.0) for agent in self.agents])
-        self.lost = np.array([self._lost_at(record) for record in self.records])
+        self.lost = np.array([out_of_action(record, self.timeline, self.planned) for record in self.records])
         self.lifetimes: dict[str, Floats] = {}
         self._read_routes(found)
 
     def windows(self, task: Task) -> Sequence[Window]:
-        """The task's own, narrowed by its cancellation and by the tasks that it follows, where those now are."""
-        opens, closes = -math.inf, self.timeline.cancelled.get(task.id, math.inf)
-        for rule in task.after or ():
-            if (end := self.coupling.completed.get(rule.task)) is not None:
-                opens, closes = max(opens, end + rule.min), min(closes, end + rule.max)
+        """The task's own, as far as they are open."""
+        opens, closes = open_span(task, self.found)
         narrowed = ((max(first, opens), min(last, closes)) for first, last in task_windows(task))
         return [(first, last) for first, last in narrowed if first <= last + TOLERANCE]
 
@@ -136,7 +134,9 @@ class Insertions:
 
     def _read_routes(self, found: Findings) -> None:
         pairs = list(zip(self.agents, self.records, strict=True))
-        routes = [RouteGaps(agent, record, found, self.world, self._lost_at(record)) for agent, record in pairs]
+        routes = [
+            RouteGaps(*pair, found, self.world, lost) for pair, lost in zip(pairs, self.lost.tolist(), strict=True)
+        ]
         self.full = np.array([self.planned and len(record.visits) == agent.horizon for agent, record in pairs])
         # Travel is counted from visit to visit: a mission's track may have wandered.
         spent = [found.costs[agent.id].images + found.costs[agent.id].mates for agent in self.agents]
@@ -155,7 +155,7 @@ class Insertions:
         if (appeared := self.timeline.appeared.get(task.id)) is None:
             return np.asarray(self.joined + outward / self.speed)
         places = [
-            motion.position_at(record.track, appeared) if record.track and not self.ground.table else agent.position
+            motion.position_at(record.track, appeared) if record.track else agent.position
             for agent, record in zip(self.agents, self.records, strict=True)
         ]
         return np.asarray(np.maximum(self.joined, appeared) + self._to(task, np.array(places)) / self.speed)
@@ -178,7 +178,7 @@ class Insertions:
     def _not_passed_before(self, task: Task) -> Floats:
         """In each route, the task cannot go before a visit that was made before it appeared, or that it follows."""
         times = np.full(len(self.agents), self.timeline.appeared.get(task.id, -math.inf))
-        for image in (image for rule in task.after or () for image in self.counted.get(rule.task, ())):
+        for image in (image for rule in task.after or () for image in self.found.counted.get(rule.task, ())):
             times[self.index[image.agent]] = max(times[self.index[image.agent]], image.start + TOLERANCE)
         return times
 
@@ -207,13 +207,6 @@ class Insertions:
             own = [broken.get((a.id, sensor), math.inf) if sensor in a.sensors else -math.inf for a in self.agents]
             self.lifetimes[sensor] = np.minimum(own, self.lost)
         return self.lifetimes[sensor]
-
-    def _lost_at(self, record: AgentRecord) -> float:
-        if self.planned:
-            return math.inf if record.alive else -1.0
-        outages = self.timeline.outages.get(record.id)
-        dead = outages[-1].start if outages and math.isinf(outages[-1].end) else math.inf
-        return dead if record.stuck is None else min(dead, record.stuck)
 
 
 def _first_within(windows: Floats, times: Floats) -> Floats:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 from covey.analysis.check.credit import score_of
 from covey.analysis.check.tolerance import TOLERANCE
-from covey.analysis.explain.diagnosis import Verdict
 from covey.analysis.explain.evidence import Evidence
-from covey.analysis.explain.wording import listed, number
+from covey.analysis.explain.wording import Verdict, listed, number
 from covey.planning.model import Task
 
 
@@ -83,7 +82,7 @@ def _ruled_out_by_another(evidence: Evidence, task: Task) -> Verdict | None:
 
 
 def _unvisited(evidence: Evidence, task: Task) -> Verdict:
-    verdict = evidence.diagnosis(task).verdict()
+    verdict = (evidence.missed_target if evidence.in_orbit else evidence.diagnosis)(task).verdict()
     bids = evidence.bids_on.get(task.id, [])
     unmatched = sorted({bid.agent for bid in bids if bid.fate in ("no_mate", "timing")})
     if verdict.reason in ("passed_over", "no_slack") and unmatched and all(bid.fate != "won" for bid in bids):

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from covey.analysis.check.credit import score_of
-from covey.analysis.explain.diagnosis import Verdict
 from covey.analysis.explain.evidence import Evidence
 from covey.analysis.explain.outcomes import absent_mates, incomplete_firsts, missing_sensors, outcome_of
 from covey.analysis.explain.wording import (
     Explanation,
     Table,
+    Verdict,
     bid_table,
     counted,
     listed,
@@ -20,6 +20,7 @@ from covey.analysis.explain.wording import (
 from covey.analysis.result import VisitRecord
 from covey.planning.model import After, Task
 
+RULED_OUT = ("cancelled", "group", "first_task")  # whatever the agents could do
 UNCOUNTED = "These bounds leave out merging and splitting, waiting for mates, and what a delay takes from later visits."
 
 
@@ -28,7 +29,8 @@ def explain_task(evidence: Evidence, name: str) -> Explanation:
     verdict = outcome_of(evidence, task)
     notes = [*_score_notes(evidence, task), *_obstacle_notes(evidence, task, verdict), *_order_notes(evidence, task)]
     notes += [*absent_mates(evidence, task), *_timeline_notes(evidence, task), *_auction_notes(evidence, task)]
-    tables = _visit_table(evidence, task) + bid_table(evidence.bids_on.get(name, ()), by_task=False)
+    tables = _visit_table(evidence, task) + _pass_table(evidence, task, verdict)
+    tables += bid_table(evidence.bids_on.get(name, ()), by_task=False)
     facts = ", ".join(_facts(evidence, task))
     return Explanation(f"Task {name}", facts, verdict.text, notes + evidence.caveats(), tables, verdict.reason)
 
@@ -75,7 +77,7 @@ def _score_notes(evidence: Evidence, task: Task) -> Iterator[str]:
 
 def _obstacle_notes(evidence: Evidence, task: Task, verdict: Verdict) -> Iterator[str]:
     visitors = {agent for agent, _ in evidence.visits.get(task.id, ())}
-    if evidence.unfinished or evidence.in_orbit or verdict.reason in ("cancelled", "group", "first_task"):
+    if evidence.unfinished or evidence.in_orbit or verdict.reason in RULED_OUT:
         return
     if verdict.reason == "partial":
         yield from evidence.diagnosis(task).obstacle_notes(missing_sensors(evidence, task), without=visitors)
@@ -144,6 +146,16 @@ def _visit_table(evidence: Evidence, task: Task) -> list[Table]:
         for agent, visit in sorted(evidence.visits.get(task.id, ()), key=lambda pair: pair[1].start)
     ]
     return [Table(counted(len(rows), "visit"), ("Agent", "Sensors", "Start", "Earns"), rows)] if rows else []
+
+
+def _pass_table(evidence: Evidence, task: Task, verdict: Verdict) -> list[Table]:
+    if (
+        not evidence.in_orbit
+        or evidence.unfinished
+        or verdict.reason in ("done", "no_sensor", "unprofitable", *RULED_OUT)
+    ):
+        return []
+    return evidence.missed_target(task).table(missing_sensors(evidence, task), without=evidence.team(task.id))
 
 
 def earnings_text(evidence: Evidence, agent: str, visit: VisitRecord) -> str:

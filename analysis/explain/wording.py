@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from covey.analysis.result import BidRecord
-from covey.planning.travel import Point
 from covey.planning.bids import Fate
+from covey.planning.travel import Point
 from covey.protocol.events import BusFailure, Cancel, Event, Join, NewTask, Partition, Restart, SensorFailure
 from covey.scenarios.scenario import Scenario
 
@@ -22,6 +23,11 @@ FATES: dict[Fate, str] = {
     "cost": "withdrew over its cost",
     "cascade": "fell with an earlier bid",
 }
+
+
+class Verdict(NamedTuple):
+    reason: str  # a key of summary.REASONS
+    text: str
 
 
 @dataclass(frozen=True, slots=True)

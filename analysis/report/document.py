@@ -14,7 +14,7 @@ from covey.analysis.report.view import Data, view_of
 from covey.analysis.result import Result
 
 SCRIPTS = (
-    *("basics", "time", "world", "earth", "camera", "grid", "globe", "scenery", "map"),
+    *("basics", "time", "world", "earth", "camera", "grid", "globe", "crosslinks", "scenery", "map"),
     *("timeline", "agreement", "battery", "panel", "live", "main"),
 )
 

@@ -24,10 +24,9 @@ def planned_track(agent: Agent, record: AgentRecord, found: Findings) -> list[Fi
             track.append((time, *track[-1][1:]))
 
     for path, visit in legs_of(agent, record, timeline):
-        if visit:
-            stay_until(timeline.appeared.get(visit.task, 0.0))
-            if path[0] == agent.home and (visit.turnaround or (agent.endurance < math.inf and len(track) == 1)):
-                stay_until(visit.start - ground.length(path) / agent.speed)
+        takes_off = agent.endurance < math.inf and len(track) == 1
+        if visit and path[0] == agent.home and (visit.turnaround or takes_off):
+            stay_until(visit.start - ground.length(path) / agent.speed)
         for origin, target in pairwise(path):
             flight = ground.distance(origin, target) / agent.speed
             track.append((track[-1][0] + (flight if flight < math.inf else 0.0), *target))

@@ -50,7 +50,10 @@ class _View:
         evidence, network = self.evidence, self.scenario.network
         tasks = [self._task(task) for task in self.timeline.tasks.values()]
         agents = [self._agent(agent, evidence.records[agent.id]) for agent in evidence.agents.values()]
-        orbits, sampled = None, [sample.seconds for sample in self.result.history]
+        orbits, sampled = (
+            self._put_in_orbit(agents) if evidence.in_orbit else None,
+            [sample.seconds for sample in self.result.history],
+        )
         bounds = self._bounds(tasks, agents)
         return {
             "name": self.scenario.name,
@@ -71,7 +74,7 @@ class _View:
             "geo": self._mesh(bounds),
             "agents": agents,
             "tasks": tasks,
-            "range": network.range if network.edges is None and not (orbits or self.layout) else None,
+            "range": network.range if network.edges is None and not self.layout else None,
             "links": [pair for link in self.result.links if len(pair := self._agents(link)) == 2],
             "partitions": list(self._partitions()),
             "events": list(self._events()),
@@ -148,8 +151,16 @@ class _View:
             "wasted": not any((image.agent, image.start) == (agent.id, visit.start) for image in counted),
         }
 
+    def _put_in_orbit(self, agents: Sequence[Data]) -> Data:
+        from covey.analysis.report.orbits import WorldMap
+
+        world_map = WorldMap(self.evidence)
+        for index, agent in enumerate(agents):
+            agent.update(world_map.satellite(index))
+        return world_map.backdrop()
+
     def _track(self, agent: Agent, record: AgentRecord) -> list[Fix]:
-        if record.track and not self.layout:
+        if record.track:
             return corners(record.track)
         planned = planned_track(agent, record, self.evidence.findings)
         return corners([(time, *self._drawn((x, y))) for time, x, y in planned])

@@ -26,7 +26,7 @@ MEASURES = {  # column, and axis label
     "spare_share": "images with a spare member / all",
     "failures": "failures",
     "plans": "plans agreed",
-    "steps": "bidding steps",
+    "steps": "planning steps",
     "messages": "messages",
     "bytes": "bytes",
     "agreement_s": "time to agree (virtual s)",

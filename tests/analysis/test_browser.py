@@ -11,9 +11,11 @@ import pytest
 
 from covey.analysis.report.document import report_html
 from covey.analysis.report.server import LivePage
+from covey.planning.orbits import Orbits
 from covey.scenarios.geo import Geo
 
 from support.results import END_SCRIPT, IMG, agent, as_result, mission, plan, small_mission, task, toy_plan, visit
+from support.satellites import START, orbit, satellite, target
 
 pytestmark = pytest.mark.browser
 HOME, END = "\ue011", "\ue010"  # WebDriver's codes for these keys
@@ -180,6 +182,24 @@ def test_ten_thousand_tasks_open_pan_and_explain(page):
     page.reads("#panel", "Planned for a1 at 9,999")
 
 
+def test_satellites_are_drawn_on_the_world_with_their_crosslinks_and_batteries(page):
+    battery = {"capacity": 50, "idle": 10, "imaging": 900}
+    fleet = [satellite(IMG, battery=battery), satellite("polar") | {"orbit": orbit(90.0, anomaly=10.0)}]
+    sample = plan(fleet, [target("T"), target("north", lat=70)], {IMG: [visit("T", 350, ["VIS"])]})
+    sample["scenario"] |= {"start": START.isoformat(), "until": 7200, "network": {"range": 5e6}}
+    page.show(sample)
+    page.reads("#sample", "27.5 of 50 Wh")
+    page.point_at((0, 70)).click().perform()
+    page.reads("#panel", "Task north")
+    world = Orbits(as_result(sample).scenario.environment, as_result(sample).scenario.agents)
+    times = range(0, 7200, 97)
+    linked = page.run(f"{list(times)}.map((time) => linksAt(state.view, time).working.length > 0)")
+    assert linked == [world.contacts.is_linked(0, 1, time, 5e6) for time in times]
+    first = page.run("contactsOf(state.view, ...state.view.agents)")[1]
+    assert first == pytest.approx(world.contacts.spans(0, 1, 5e6)[1], abs=2)
+    assert page.run("copiesOf([[170, 0], [190, 10]])") == [[[170, 0], [190, 10]], [[-190, 0], [-170, 10]]]
+
+
 def test_a_fleet_with_nothing_to_do_is_drawn(page):
     page.show(plan([agent("a1")], []))
     assert "0 of 0 tasks" in page.text("#panel")
@@ -229,4 +249,4 @@ def test_the_live_page_of_a_real_run(page, tmp_path):
         finally:
             run.terminate()
             run.communicate(timeout=60)
-    page.reads("#state", "not agreed")
+    page.reads("#state", "cut short")

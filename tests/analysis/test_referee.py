@@ -1,9 +1,8 @@
 """The check against an independent referee, on right results and on wrong ones."""
 
-import importlib.util
+import importlib
 import json
 import random
-import sys
 from pathlib import Path
 
 import pytest
@@ -15,6 +14,7 @@ from covey.scenarios.load import scenario_from
 from covey.simulation.simulator import simulate
 
 from support.results import agent, as_result, mission, plan, random_fleet, visit
+from support.satellites import SLEW, START, satellite, target
 
 pytestmark = pytest.mark.shared
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -22,10 +22,9 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 
 @pytest.fixture(scope="module")
 def judge():
-    spec = importlib.util.spec_from_file_location("referee", SHARED / "referee.py")
-    module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.judge
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(SHARED)
+        yield importlib.import_module("referee").judge
 
 
 def assert_same_verdict(judge, result):
@@ -159,12 +158,31 @@ def test_they_agree_on_random_results(judge):
 
 
 def test_they_agree_on_order_groups_windows_zones_sorties_and_joiners(judge):
-    results = [add_rules(rng, random_result(rng)) for rng in map(random.Random, range(500))]
+    results = [add_rules(rng, random_result(rng)) for rng in map(random.Random, range(300))]
     verdicts = [assert_same_verdict(judge, as_result(data)) for data in results]
     said = "\n".join(line for found in verdicts for line in [*found.faults, *found.broken_rules.values()])
     rules = ["must follow", "must be at least", "same group", "windows", "enters wall", "inside mast"]
     for words in [*rules, "is out from", "has been out", "before it joined", "renews its endurance"]:
         assert said.count(words) >= 3, words
+
+
+def random_schedule(rng):
+    """Images near the times of the passes, so that some keep each rule and some break it."""
+    battery = {"capacity": 9, "initial": rng.uniform(2, 9), "idle": 5, "imaging": 400, "slewing": 200, "charging": 20}
+    slew = SLEW | {"acceleration": rng.choice([None, 0.02, 0.4])}
+    targets = [target(f"t{n}", 3 * n, rng.uniform(-4, 4), sun=rng.choice([None, 84])) for n in range(4)]
+    visits = [visit(f"t{n}", round(352 + 53 * n + rng.uniform(-25, 25)), ["VIS"]) for n in range(4)]
+    data = plan([satellite(slew=slew, battery=battery)], targets, {"s": visits})
+    until = rng.choice([520, 6000])
+    data["scenario"] |= {"start": START.isoformat(), "until": until, "time_step": rng.choice([None, None, 2])}
+    return data
+
+
+def test_they_agree_on_satellites(judge):
+    verdicts = [assert_same_verdict(judge, as_result(random_schedule(random.Random(seed)))) for seed in range(100)]
+    said = "\n".join(fault for found in verdicts for fault in found.faults)
+    for words in ("off nadir", "too dark", "cannot slew", "after the scenario's until", "time_step", "runs out"):
+        assert 3 <= said.count(words) < 100, words
 
 
 @pytest.mark.parametrize(

@@ -47,14 +47,14 @@ class Pen {
     this.context.lineJoin = this.context.lineCap = "round";
   }
 
-  paint({ fill, stroke, width = 1, alpha = 1, dash = [] }, trace) {
+  paint({ fill, stroke, width = 1, alpha = 1, dash = [], rule = "nonzero" }, trace) {
     const context = this.context;
     context.beginPath();
     trace(context);
     context.globalAlpha = alpha;
     if (fill) {
       context.fillStyle = fill;
-      context.fill();
+      context.fill(rule);
     }
     if (stroke) {
       context.strokeStyle = stroke;

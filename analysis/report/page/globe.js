@@ -29,7 +29,7 @@ function globeBox(camera) {
 
 function drawGlobe(pen, camera, orbits, time) {
   pen.box(...globeBox(camera), { fill: SEA, stroke: RULE });
-  pen.lines(orbits.land.map((ring) => ring.map((point) => camera.toScreen(point))), { fill: LAND, stroke: COAST, width: 0.7 });
+  pen.lines(orbits.land.map((ring) => ring.map((point) => camera.toScreen(point))), { fill: LAND, stroke: COAST, width: 0.7, rule: "evenodd" });
   pen.line(nightSide(positionAt(orbits.sun, time)).map((point) => camera.toScreen(point)), { fill: INK, alpha: 0.09 });
 }
 

@@ -118,7 +118,7 @@ function showKeys(view) {
     plane: !view.orbits, orbits: view.orbits, table: view.places, zones: view.zones.length,
     order: view.order.length, rules: view.order.length || view.tasks.some((task) => task.group),
     sorties: view.agents.some((agent) => agent.sorties.length), stuck: view.agents.some((agent) => agent.stuck !== null),
-    batteries: view.agents.some((agent) => agent.battery), contacts: view.orbits?.contacts,
+    batteries: view.agents.some((agent) => agent.battery), contacts: view.orbits && view.range !== null, land: view.orbits?.land.length,
     cancelled: view.tasks.some((task) => task.cancelled !== null), partitions: view.partitions.length,
     failures: view.agents.some((agent) => agent.outages.length || agent.broken.length),
   };

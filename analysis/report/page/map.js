@@ -77,7 +77,7 @@ class FleetMap {
       const paths = links.flatMap((link) => this.between(...link.map((agent) => this.places[agent])));
       this.pen.lines(paths, { stroke, alpha, width: 1.1, dash: paths.length > 500 ? [] : [1.5, 4] });
     }
-    if (view.range !== null && selected?.kind === "agent") {
+    if (view.range !== null && !view.orbits && selected?.kind === "agent") {
       const style = { fill: colourOf(selected.index), stroke: INK, alpha: 0.08 };
       this.pen.disc(this.places[selected.index], view.range * this.camera.scale, style);
     }
@@ -181,11 +181,11 @@ class FleetMap {
     const all = visible.length <= MOST_LABELS ? visible : agents.length <= MOST_LABELS / 3 ? agents : [];
     const wanted = new Set([...visible.filter((mark) => mark.chosen), ...(byId("show-labels").checked ? all : [])]);
     const taken = [...wanted].map(({ at: [x, y], radius }) => [x, y, radius * 0.7, radius * 0.7]);
-    const isFree = ([x, y, w, h]) => taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
+    const isFree = ([x, y, w, h]) => x > w && x < this.pen.width - w && taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
     for (const { at: [x, y], radius, label, fill, weight, chosen } of wanted) {
       const text = this.pen.fitted(label, 150, weight), half = this.pen.measure(text, 11, weight) / 2, gap = radius + 3;
       const sides = [[x + gap + half, y], [x - gap - half, y], [x, y - gap - 6], [x, y + gap + 6]];
-      const box = sides.map((side) => [...side, half, 6]).find((side) => chosen || isFree(side));
+      const box = sides.map((side) => [...side, half, 6]).find(isFree) ?? (chosen && [...sides[0], half, 6]);
       if (!box) continue;
       taken.push(box);
       this.pen.text(text, box, { fill, weight, align: "center", halo: GROUND });

@@ -48,7 +48,7 @@ class TimeScale {
     const step = view.clock ? CLOCK_STEPS.find((seconds) => seconds >= least) ?? DAY * roundStep(least / DAY) : roundStep(least);
     const stretches = knots.flatMap(([from], index) => (index % 2 ? [] : [[Math.max(from, low), Math.min(knots[index + 1][0], high)]]));
     const times = stretches.flatMap(([from, to]) => multiples(step, from + zero, to + zero).map((time) => time - zero));
-    const isClear = (time, index) => !index || this.shareOf(time) - this.shareOf(times[index - 1]) > 0.9 * apart;
+    const isClear = (time, index) => index === times.length - 1 || this.shareOf(times[index + 1]) - this.shareOf(time) > 0.9 * apart;
     return times.filter(isClear).map((time) => ({ time, label: timeText(view, time, step) }));
   }
 }

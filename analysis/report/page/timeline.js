@@ -2,7 +2,7 @@
 
 const LANE_LEFT = 104, LANE_RIGHT = 22;
 const EVENT_COLOURS = { task: ACCENT, join: GOOD, cancel: MUTED, restart: GOOD, heal: GOOD, partition: WARN };
-const PIXELS_PER_MARK = 18; // with less room than this for each, visits are drawn as thin bars
+const PIXELS_PER_MARK = 14; // with less room than this for each, visits are drawn as thin bars
 const NARROWEST_WINDOW = 1e-4;
 
 class Timeline {
@@ -39,6 +39,7 @@ class Timeline {
     const first = Math.floor(this.lanes.scrollTop / this.lane);
     const inSight = view.agents.slice(first, first + room / this.lane + 2)
       .map((agent, row) => [agent, first + row, (first + row + 0.5) * this.lane - this.lanes.scrollTop]);
+    this.crowded = inSight.some(([agent]) => this.visitsInSight(agent.visits).length * PIXELS_PER_MARK > this.span);
     for (const lane of inSight) this.drawName(pen, ...lane);
     pen.clip(LANE_LEFT - 8, 0, pen.width, pen.height);
     this.shade(pen, view.partitions.map(({ start, end }) => [start, end]), pen.height / 2, pen.height, { fill: AMBER, alpha: 0.13 });
@@ -97,15 +98,18 @@ class Timeline {
 
   contactsWithSelected(index) {
     const { view, selected } = this.state;
-    if (selected?.kind !== "agent" || selected.index === index) return [];
-    const isPair = ([one, other]) => (one === index && other === selected.index) || (other === index && one === selected.index);
-    return view.orbits?.contacts?.filter(isPair).map(([, , start, end]) => [start, end]) ?? [];
+    const hasCrosslinks = view.orbits && view.range !== null && selected?.kind === "agent" && selected.index !== index;
+    return hasCrosslinks ? contactsOf(view, view.agents[selected.index], view.agents[index]) : [];
+  }
+
+  visitsInSight(visits) {
+    return visits.filter(({ start, end }) => this.x(end) > LANE_LEFT - 8 && this.x(start) < LANE_LEFT + this.span + LANE_RIGHT);
   }
 
   drawVisits(pen, visits, y, colour) {
-    const inSight = visits.filter(({ start, end }) => this.x(end) > LANE_LEFT - 8 && this.x(start) < pen.width);
+    const inSight = this.visitsInSight(visits);
     const isChosen = (visit) => isSame(this.state.selected, { kind: "task", index: visit.task });
-    const crowded = inSight.length * PIXELS_PER_MARK > this.span;
+    const { crowded } = this;
     if (crowded) this.shade(pen, inSight.map(({ start, end }) => [start, end]), y, this.lane / 2, { fill: colour });
     for (const visit of crowded ? inSight.filter(isChosen) : inSight) this.drawVisit(pen, visit, y, colour, isChosen(visit));
   }

@@ -40,19 +40,19 @@ function taskStateAt(task, time) {
   return task.cancelled !== null && time >= task.cancelled ? "cancelled" : "open";
 }
 
-function pairsInRange(places, range) {
+function pairsWhere(places, isLinked) {
   const pairs = [];
-  places.forEach(([x, y], one) => {
-    for (let other = 0; other < one; other++) {
-      if (Math.hypot(x - places[other][0], y - places[other][1]) <= range) pairs.push([one, other]);
-    }
+  places.forEach((place, one) => {
+    for (let other = 0; other < one; other++) if (isLinked(place, places[other])) pairs.push([one, other]);
   });
   return pairs;
 }
 
 function linkedPairs(view, time) {
-  if (view.orbits?.contacts) return view.orbits.contacts.filter(([, , start, end]) => start <= time && time <= end);
-  return view.range === null ? view.links : pairsInRange(view.agents.map((agent) => positionAt(agent.track, time)), view.range);
+  if (view.range === null) return view.links;
+  if (view.orbits) return pairsWhere(view.agents.map((agent) => satelliteAt(agent, time)), (one, other) => linkMargin(view, one, other) >= 0);
+  const isNear = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]) <= view.range;
+  return pairsWhere(view.agents.map((agent) => positionAt(agent.track, time)), isNear);
 }
 
 /** The links between living agents: those that work, and those that a partition cuts. */
