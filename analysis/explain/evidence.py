@@ -19,7 +19,8 @@ from covey.planning.model import Task
 from covey.protocol.events import BusFailure, Event, NewTask, Restart, SensorFailure
 
 if TYPE_CHECKING:
-    from covey.analysis.explain.passes import MissedTarget, Schedules
+    from covey.analysis.explain.missed import MissedTarget
+    from covey.analysis.explain.passes import Schedules
 
 
 class Evidence:
@@ -54,7 +55,6 @@ class Evidence:
         self.duplicated = frozenset(found.duplicated)
         self._obstacles: dict[str, NDArray[np.int8]] = {}
         self._diagnosis: Diagnosis | None = None
-        self._schedules: Schedules | None = None
         self._missed: MissedTarget | None = None
 
     @cached_property
@@ -68,13 +68,18 @@ class Evidence:
             self._obstacles[task.id] = diagnosis.feasibility.obstacles
         return diagnosis
 
-    def missed_target(self, task: Task) -> "MissedTarget":
-        """The diagnosis for satellites, whose libraries only they need."""
-        from covey.analysis.explain.passes import MissedTarget, Schedules
+    @cached_property
+    def schedules(self) -> "Schedules":
+        """Of satellites. Only they need the libraries for orbits."""
+        from covey.analysis.explain.passes import Schedules
 
-        self._schedules = self._schedules or Schedules(self.result, self.findings)
+        return Schedules(self.result, self.findings)
+
+    def missed_target(self, task: Task) -> "MissedTarget":
+        from covey.analysis.explain.missed import MissedTarget
+
         if (missed := self._missed) is None or missed.task is not task:
-            missed = self._missed = MissedTarget(task, self._schedules, self.when)
+            missed = self._missed = MissedTarget(task, self.schedules, self.when)
         return missed
 
     @cached_property

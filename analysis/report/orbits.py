@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from covey.analysis.explain import Evidence
-from covey.planning.orbits import Orbits
+from covey.analysis.explain.passes import Schedules
 from covey.planning.orbits.power import shadow_edges
 from covey.planning.orbits.sky import EARTH_RADIUS, Array
 
@@ -22,9 +21,8 @@ LEAST_AREA = 500.0  # of an island or a lake, in square kilometres
 
 
 class WorldMap:
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence, self.agents = evidence, list(evidence.agents.values())
-        self.world = Orbits(evidence.result.scenario.environment, self.agents)
+    def __init__(self, schedules: Schedules) -> None:
+        self.schedules, self.world, self.agents = schedules, schedules.world, schedules.agents
         steps = min(math.ceil(self.world.until / STEP), MOST_POINTS // len(self.agents))
         self.times = np.linspace(0.0, self.world.until, steps + 1)
 
@@ -34,9 +32,7 @@ class WorldMap:
 
     def satellite(self, number: int) -> Data:
         """Its slews are its moves, and each fix of its track ends with its distance from the Earth's centre."""
-        world, agent, timeline = self.world, self.agents[number], self.evidence.timeline
-        visits = self.evidence.records[agent.id].visits
-        loads = world.loads(number, [(timeline.tasks[one.task], one.start, timeline.end_of(one)) for one in visits])
+        world, agent, loads = self.world, self.agents[number], self.schedules.loads(number)
         edges, curve = shadow_edges(world.ephemeris, number), world.charge_curve(number, loads)
         return {
             "track": self._track(world.ephemeris.positions(number, self.times)),

@@ -154,7 +154,7 @@ class _View:
     def _put_in_orbit(self, agents: Sequence[Data]) -> Data:
         from covey.analysis.report.orbits import WorldMap
 
-        world_map = WorldMap(self.evidence)
+        world_map = WorldMap(self.evidence.schedules)
         for index, agent in enumerate(agents):
             agent.update(world_map.satellite(index))
         return world_map.backdrop()

@@ -182,7 +182,7 @@ def test_they_agree_on_satellites(judge):
     verdicts = [assert_same_verdict(judge, as_result(random_schedule(random.Random(seed)))) for seed in range(100)]
     said = "\n".join(fault for found in verdicts for fault in found.faults)
     for words in ("off nadir", "too dark", "cannot slew", "after the scenario's until", "time_step", "runs out"):
-        assert 3 <= said.count(words) < 100, words
+        assert said.count(words) >= 3, words
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,9 @@ function drawBatteries({ view, time, selected, scale }) {
     pen.line([[x(0), y(share)], [x(view.end), y(share)]], { stroke: RULE });
     pen.text(`${100 * share}%`, [CHART_LEFT - 7, y(share)], { align: "right", size: 10 });
   }
-  for (const tick of scale.ticks(0, view.end, 70 / span)) pen.text(tick.label, [x(tick.time), floor + 11], { align: "center", size: 10 });
+  for (const { time: at, label } of scale.ticks(0, view.end, 90 / span)) {
+    pen.text(label, [x(at), floor + 11], { align: at === view.end ? "right" : "center", size: 10 });
+  }
   const focus = selected?.kind === "agent" ? selected.index : null;
   view.agents.forEach(({ battery }, index) => {
     const style = { stroke: colourOf(index), width: index === focus ? 2 : 1, alpha: index === focus ? 1 : focus === null ? 0.55 : 0.12 };

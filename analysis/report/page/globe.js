@@ -1,7 +1,7 @@
 // The map of the world for satellites. Its plane is longitude and latitude, and tracks run on past the date line.
 
 const SEA = "#eef4fb", LAND = "#dde3d5", COAST = "#c3ccb8";
-const TRAIL_SECONDS = 900;
+const LONGEST_TRAIL = 900, ALL_TRAILS = 45000; // seconds: a large fleet gets short ones
 
 const wrapped = ([lon, lat]) => [eastOf(lon, 0), lat];
 
@@ -42,10 +42,10 @@ function nightSide([sunLon, sunLat]) {
 }
 
 /** All tracks together would hide the map, so only those in focus are drawn whole. */
-function drawGroundTrack(pen, camera, agent, time, { stroke, alpha, whole }) {
+function drawGroundTrack(pen, camera, agent, time, { stroke, alpha, whole, fleet }) {
   const onScreen = (path) => copiesOf(path).map((piece) => piece.map((point) => camera.toScreen(point)));
   const places = (fixes) => fixes.map(([, lon, lat]) => [lon, lat]);
   if (whole) pen.lines(onScreen(places(agent.track)), { stroke, alpha: 0.35 });
-  const recent = agent.track.slice(fixBefore(agent.track, time - TRAIL_SECONDS), fixBefore(agent.track, time) + 1);
+  const recent = agent.track.slice(fixBefore(agent.track, time - Math.min(LONGEST_TRAIL, ALL_TRAILS / fleet)), fixBefore(agent.track, time) + 1);
   pen.lines(onScreen([...places(recent), positionAt(agent.track, time)]), { stroke, alpha: alpha * 0.8, width: 1.5 });
 }

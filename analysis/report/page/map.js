@@ -103,7 +103,8 @@ class FleetMap {
 
   drawSatellite(agent, index) {
     const { view, time } = this.state, stroke = colourOf(index), alpha = this.alphaOf([index]);
-    drawGroundTrack(this.pen, this.camera, agent, time, { stroke, alpha, whole: this.focus.includes(index) || view.agents.length === 1 });
+    const fleet = view.agents.length, whole = this.focus.includes(index) || fleet === 1;
+    drawGroundTrack(this.pen, this.camera, agent, time, { stroke, alpha, whole, fleet });
     const targets = agent.visits.filter((visit) => visit.start <= time && time <= visit.end).map((visit) => this.camera.toScreen(visit.at));
     this.pen.lines(targets.flatMap((at) => this.between(this.places[index], at)), { stroke, alpha, width: 2 });
   }
