@@ -54,6 +54,7 @@ def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[ScheduledEvent
 def _check_agents(event: Event, recorder: Recorder) -> None:
     names = [name for group in event.groups for name in group] if isinstance(event, Partition) else []
     names += [event.agent] if isinstance(event, SensorFailure | BusFailure | Restart) else []
+    names += dict.fromkeys(event.heard_by or ()) if isinstance(event, NewTask) else []
     for name in names:
         if name not in recorder.index:
             raise InputError(f"there is no agent {name}. The agents are {', '.join(recorder.index)}.")

@@ -10,7 +10,7 @@ from covey.planning.errors import InputError
 from covey.planning.model import LARGEST
 from covey.scenarios.consistency import MAX_PLACES
 from covey.scenarios.reading.document import plain
-from covey.scenarios.reading.spelling import as_name
+from covey.scenarios.reading.spelling import NAMED, as_name, folded, listed
 from covey.scenarios.reading.text import read_text
 from covey.scenarios.reading.units import LENGTH, measure
 from covey.scenarios.targets.cells import decimal_mark, is_blank
@@ -37,8 +37,8 @@ def read_distances(path: Path, remarks: list[str]) -> dict[str, Any]:
     above, delimiter = header
     rows = records(str(path), islice(lines_of(text), above, None), delimiter, above + 1)
     headings, body = next(rows)[1], (row for row in rows if any(row[1]))
-    read = _from_list if set(map(simplified, headings)) >= set(WAY_HEADINGS) else _from_matrix
-    matrix = read(path, headings, body)
+    is_list = set(map(simplified, headings)) >= set(WAY_HEADINGS)
+    matrix = _from_list(path, headings, body) if is_list else _from_matrix(path, headings, body, remarks)
     if _is_one_way(matrix.cells):
         remarks.append(f"{path}: it gives no way back, so each distance holds both ways. For a one-way link, write -")
         matrix.cells[:] = [
@@ -47,19 +47,28 @@ def read_distances(path: Path, remarks: list[str]) -> dict[str, Any]:
     return {"names": matrix.names, "distances": _distances(path, matrix, delimiter != ";")}
 
 
-def _from_matrix(path: Path, headings: list[str], body: Iterable[Record]) -> Matrix:
-    names = [as_name(name) for name in headings[1:] if name]
-    _check_size(path, len(names))
-    rows: dict[str, list[str]] = dict.fromkeys(names, [])  # noqa: RUF024 (replaced, never changed)
-    for line, (first, *cells) in body:
-        if rows.get(as_name(first)) != [] or any(cells[len(names) :]):
-            fault = "has too many values" if as_name(first) in rows else "is not in the first row"
-            raise InputError(f"{path}, line {line}: the place {plain(first)!r} {fault}, or comes twice. {FORMS}.")
-        rows[as_name(first)] = (cells + [""] * len(names))[: len(names)]
-    if len(rows) < len(names) or not all(rows.values()):
-        name = next((name for name in names if not rows[name]), None) or max(rows, key=names.count)
-        raise InputError(f"{path}: the place {plain(name)} has no row of its own. {FORMS}.")
-    return Matrix(names, list(rows.values()), name_and_unit(headings[0])[1])
+def _from_matrix(path: Path, headings: list[str], body: Iterable[Record], remarks: list[str]) -> Matrix:
+    _check_size(path, len(headings) - 1)
+    columns = {folded(name): at for at, name in enumerate(headings)} | {
+        as_name(name): at for at, name in enumerate(headings)
+    }
+    rows: dict[int, tuple[str, list[str]]] = {}  # by the column of the same place
+    label = None  # the column of names: the first, or else the last
+    for line, cells in body:
+        if label is None:
+            label = 0 if folded(cells[0]) in columns or folded(cells[-1]) not in columns else len(cells) - 1
+        cells += [""] * (len(headings) - len(cells))
+        name = as_name(cells[label])
+        column = columns.get(name, columns.get(folded(name)))
+        if not name or column is None or column in rows or any(cells[len(headings) :]):
+            fault = "is not in the first row" if not name or column is None else "comes twice, or has too many values"
+            raise InputError(f"{path}, line {line}: the place {plain(name)!r} {fault}. {FORMS}.")
+        rows[column] = name, cells
+    _check_size(path, len(rows))
+    if others := [name for at, name in enumerate(headings) if name and at != label and at not in rows]:
+        remarks.append(f"{path}: skipped the column(s) {listed(others, NAMED)}, since no row has that name")
+    names, cells_by_row = [name for name, _ in rows.values()], [[row[at] for at in rows] for _, row in rows.values()]
+    return Matrix(names, cells_by_row, name_and_unit(headings[label or 0])[1])
 
 
 def _from_list(path: Path, headings: list[str], body: Iterable[Record]) -> Matrix:

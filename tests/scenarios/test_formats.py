@@ -166,6 +166,7 @@ FAULTS = {
     "page.kml": (lambda: "<!DOCTYPE html><html>Not found</html>", "begins with <html>"),
     "t.gpx": (lambda: '<gpx>\n<wpt lat="north" lon="8"/></gpx>', "line 2: lat and lon of <wpt>"),
     "t.ods": (lambda: zipped({"content.xml": "<a/>"}), "neither an Excel workbook nor KMZ"),
+    "t.tlog": (lambda: b"\0\5\xfe", "telemetry log"),
     "t.xls": (lambda: b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
     "notes.xlsx": (lambda: workbook(Notes=[["hello"]]), "no header.*the sheets searched are: Notes"),
     "t.xlsx": (lambda: workbook(Sites=[HEADINGS, SITES[0]._replace(score="high")]), "sheet Sites, row 2, column Score"),
@@ -199,7 +200,9 @@ def test_what_is_exported_is_read_back(load, tmp_path, ending):
     result, out = as_result(drone_plans.two_sorties()), tmp_path / f"out{ending}"
     result.save(tmp_path / "plan.json")
     export.command(tmp_path / "plan.json", out, agent="kite" if ending in MISSIONS else None)
-    planned, read = sites_of(result.scenario), sites_of(load("", out, near=(47.4, 8.5)))
+    loaded = load("", out, near=(47.4, 8.5))
+    planned, read = sites_of(result.scenario), sites_of(loaded)
+    assert not any("is ignored" in warning for warning in warnings_about(loaded))
     same = slice(1, 3) if ending in MISSIONS else slice(4) if ending == ".csv" else slice(5)
     assert [site[same] for site in read] == [site[same] for site in planned]
     assert ending not in MISSIONS or [site[-1] for site in read] == [10, 2.5]

@@ -10,6 +10,7 @@ from covey.scenarios.injection import InjectedFile, InjectedTasks, reading_of
 from covey.scenarios.load import scenario_from
 
 from support.place_files import SITES, WRITERS
+from support.processes import survey
 
 FLEET = {
     "start": "2026-06-01T09:00+01:00",
@@ -77,3 +78,22 @@ def test_warnings(injected, change, expected):
 def test_refusals(injected, change, expected):
     with pytest.raises(InputError, match=expected):
         injected.checked(TASK | change, 0.0)
+
+
+@pytest.mark.slow
+def test_a_running_fleet_takes_a_file_with_its_own_settings_and_warns(fleet):
+    targets = {"columns": {"score": "worth"}, "defaults": {"sensors": "IR"}}
+    fleet.write(survey(2, "full", tasks=0, time_scale=10) | {"targets": targets})
+    (fleet.folder / "more.csv").write_text("x;y;worth;sensors;Duration (min)\n1;1;50;;0,01\n2;1;50;UV;\n")
+    launcher = fleet.covey(
+        "run", "scenario.json", "--stay", "--listen", fleet.coordinator_address, "--out", "result.json"
+    )
+    fleet.view(lambda view: view["idle"] and view["time"] > 1)
+    fleet.inject("task", "more.csv", "--heard-by", "a9").ends(2).says("refused: there is no agent a9")
+    fleet.inject("task", "more.csv", "--heard-by", "a1").ends().says("warning: no agent carries the sensor UV")
+    fleet.view(lambda view: view["idle"] and view["images"] == 1)
+    fleet.inject("stop").ends()
+    launcher.ends()
+    event = fleet.accepted_result()["events"][0]
+    assert (event["task"]["id"], event["task"]["duration"], event["heard_by"]) == ("more-1", 0.6, ["a1"])
+    assert 1 < event["task"]["t_start"] <= event["at"] + 0.001

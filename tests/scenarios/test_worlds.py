@@ -145,7 +145,7 @@ WAYS = "From,To,Distance\ndock,x,2\nx,dock,50\nx,7,20.5\n7,dock,3\n7,x,1\n"
         MATRIX,
         WAYS,
         "Roads of the site\n\n" + MATRIX.replace(",", ";").replace(".", ",").replace("2;\n", "2;-\n"),
-        "from (km),dock,x,7\n7,0.003,1 m,\nx,0.05,,0.0205\ndock,,0.002,inf\n",
+        "7,X,DOCK,from (km)\ninf,0.002,,dock\n0.0205,,0.05,x\n,1 m,0.003,7\n",
     ],
 )
 def test_a_table_from_a_file_with_tasks_that_name_its_places(save, text):
@@ -154,8 +154,9 @@ def test_a_table_from_a_file_with_tasks_that_name_its_places(save, text):
 
 
 def test_half_a_table_holds_both_ways(save):
-    loaded = scenario_from(ON_TABLE | {"places": str(save("d.csv", ",dock,x,7\ndock,0,2,3\nx,,0,4\n7,,,0"))})
-    assert loaded.places.distances == ((0, 2, 3), (2, 0, 4), (3, 4, 0)) and "both ways" in warnings_about(loaded)[0]
+    loaded = scenario_from(ON_TABLE | {"places": str(save("d.csv", ",dock,x,7,Notes\ndock,0,2,3,wet\nx,,0,4\n7,,,0"))})
+    assert loaded.places.distances == ((0, 2, 3), (2, 0, 4), (3, 4, 0))
+    assert "skipped the column(s) Notes" in loaded.assumptions[0] and "both ways" in loaded.assumptions[1]
 
 
 @pytest.mark.parametrize(
@@ -164,7 +165,7 @@ def test_half_a_table_holds_both_ways(save):
         (MATRIX.replace("50", "far"), "from x to dock: 'far' is not a length"),
         (MATRIX.replace("50", "-1"), "from x to dock: -1 is not a distance"),
         (MATRIX.replace("\nx,", "\ny,"), "line 3: the place 'y' is not in the first row"),
-        (MATRIX.replace("7,3,1,0\n", ""), "the place 7 has no row"),
+        (MATRIX + "7,3,1,0\n", "line 5: the place '7' comes twice"),
         (WAYS + "dock,x,9\n", "line 7: a way needs two places and one distance, given once"),
     ],
     ids=lambda value: value[-20:],

@@ -5,6 +5,7 @@ from pathlib import Path
 from covey.planning.errors import InputError
 from covey.planning.model import MAX_TASKS
 from covey.scenarios.reading.document import plain
+from covey.scenarios.reading.files import PLACE_FILES
 from covey.scenarios.reading.json_text import parse_json
 from covey.scenarios.reading.spelling import listed
 from covey.scenarios.reading.text import ZIP, count_keys, decoded, read_bytes
@@ -24,6 +25,8 @@ KNOWN = "Give places as CSV, .xlsx, GeoJSON, KML, KMZ, GPX, .plan or .waypoints"
 
 def read_places(path: Path, options: Targets, remarks: list[str]) -> Table | Layer:
     name = str(path)
+    if ".tlog" in map(str.lower, path.suffixes[-2:]) and path.suffix.lower() not in PLACE_FILES:
+        raise InputError(f"{name}: this is the telemetry log of a flight, and lists no places to visit. {KNOWN}.")
     if min(count_keys(path, "geometry", "coordinates")) > MAX_TASKS:
         raise too_many_rows(name)
     if (content := read_bytes(path)).startswith(ZIP):
