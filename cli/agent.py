@@ -36,9 +36,9 @@ Advertised = Annotated[
 ]
 
 
-@options.takes_changes
+@options.takes_overrides
 def command(
-    changes: options.Changes,
+    overrides: options.Overrides,
     source: flags.Source,
     agent_id: Annotated[str, typer.Option("--id", envvar="COVEY_ID", metavar="NAME", help="Which agent this is.")],
     fly: flags.Fly = False,
@@ -60,7 +60,7 @@ def command(
     """Be one agent of a fleet. Start the others, and a coordinator if you want one, anywhere and in any order."""
     from covey._agent import run_one_agent
 
-    scenario = changes.applied_to(source)
+    scenario = overrides.load(source)
     if not mavlink and (system_id or arm or no_camera):
         raise InputError("--system-id, --arm and --no-camera are for a real copter. Add --mavlink URL.")
     with ExitStack() as stack:

@@ -10,9 +10,9 @@ from covey.planning.errors import InputError
 from covey.protocol.log_lines import counted
 
 
-@options.takes_changes
+@options.takes_overrides
 def command(
-    changes: options.Changes,
+    overrides: options.Overrides,
     source: options.Source,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The compose file to write.")] = Path("docker-compose.yml"),
 ) -> None:
@@ -23,9 +23,9 @@ def command(
     from covey.scenarios.fleet_config import fleet_config
     from covey.scenarios.load import load_scenario, warnings_about
 
-    scenario = changes.applied_to(source)
+    scenario = overrides.load(source)
     fleet_config(scenario, fly=True)  # refuses now what every container would refuse later
-    check_writable(out, Path(source), changes.tasks)
+    check_writable(out, Path(source), overrides.tasks)
     if out.exists() and not is_ours(out):
         raise InputError(f"{out}: this is not a file that covey wrote. Remove it, or give --out another name.")
     for warning in warnings_about(scenario):

@@ -7,9 +7,9 @@ from covey.cli import flags, options
 from covey.cli.output import check_writable, log_beside, present
 
 
-@options.takes_changes
+@options.takes_overrides
 def command(
-    changes: options.Changes,
+    overrides: options.Overrides,
     source: flags.Source,
     fly: flags.Fly = False,
     stay: flags.Stay = False,
@@ -38,9 +38,9 @@ def command(
     from covey.coordinator.process.standalone import run_coordinator
     from covey.protocol.log_lines import LogLine
 
-    scenario = changes.applied_to(source)
+    scenario = overrides.load(source)
     if out:
-        check_writable(out, Path(source), changes.tasks, log)
+        check_writable(out, Path(source), overrides.tasks, log)
     if fly or stay:
         log = log or log_beside(out)
     log_line = open_log("coordinator", log_format, log_level)

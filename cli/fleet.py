@@ -80,9 +80,9 @@ def _announce(scenario: "Scenario", console: Console) -> None:
 
 
 def fleet_command(*, fly: bool, summary: str) -> Callable[..., None]:
-    @options.takes_changes
+    @options.takes_overrides
     def command(
-        changes: options.Changes,
+        overrides: options.Overrides,
         source: options.Source,
         out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the result as JSON.")] = None,
         engine: Annotated[Engine, typer.Option(help="One OS process per agent, or the simulator.")] = Engine.process,
@@ -96,9 +96,9 @@ def fleet_command(*, fly: bool, summary: str) -> Callable[..., None]:
     ) -> None:
         from covey._engines import run_fleet
 
-        scenario = changes.applied_to(source)
+        scenario = overrides.load(source)
         if out:
-            check_writable(out, Path(source), changes.tasks, log)
+            check_writable(out, Path(source), overrides.tasks, log)
         console = Console(quiet)
         _announce(scenario, console)
         if fly and not log:

@@ -11,7 +11,9 @@ from covey.planning.errors import InputError
 
 def command(file: Annotated[Path, typer.Argument(help="The YAML file to create.")] = Path("scenario.yaml")) -> None:
     """Write a commented scenario to start from."""
-    if file.suffix.lower() in (".json", ".geojson", ".csv", ".tsv"):
+    from covey.scenarios.reading.files import PLACE_FILES
+
+    if file.suffix.lower() in (".json", *PLACE_FILES):
         raise InputError(f"{file}: the starting file is YAML, for its comments. Name it {file.with_suffix('.yaml')}.")
     starter = files("covey.scenarios").joinpath("starter.yaml").read_bytes()
     try:

@@ -1,4 +1,4 @@
-"""The flags that change a scenario. Each has a COVEY_* variable."""
+"""The flags that override keys of a scenario. Each has a COVEY_* variable."""
 
 import inspect
 from collections.abc import Callable
@@ -30,10 +30,10 @@ class Flag(NamedTuple):
 PANELS = {
     "Planning": (
         Flag("tasks", Path, "Take the tasks from a file of places: CSV, .xlsx, GeoJSON, KML, GPX, .plan...", "FILE"),
-        Flag("method", MethodName, "The auction and the polish, or the auction alone."),
+        Flag("method", MethodName, "Local search, or the paper's auction."),
         Flag("effort", float, "How long the polish searches; 1 by default."),
         Flag("deadline", float, "Agree on the best plan by then.", "SECONDS"),
-        Flag("w_solo", int, "Bids on a subtask whose mates are missing."),
+        Flag("w_solo", int, "With ccbba, bids on a subtask whose mates are missing."),
         Flag("seed", int, "For every random draw."),
         Flag("time_scale", float, "Mission time per second; 4 by default."),
         Flag("grace", float, "Wait this long for missing agents.", "SECONDS"),
@@ -54,14 +54,14 @@ PANELS = {
 }
 
 
-class Changes:
+class Overrides:
     """What the flags asked for."""
 
     def __init__(self, tasks: Path | None, method: MethodName | None, **settings: Any) -> None:
         self.tasks = tasks
         self._settings = settings | {"method": method and method.value}
 
-    def applied_to(self, source: str) -> "Scenario":
+    def load(self, source: str) -> "Scenario":
         from covey.scenarios.load import load_scenario
 
         return load_scenario(source, self.tasks, **self._settings)
@@ -73,15 +73,15 @@ def _parameter(flag: Flag, panel: str) -> inspect.Parameter:
     return inspect.Parameter(flag.name, inspect.Parameter.KEYWORD_ONLY, default=option, annotation=flag.kind)
 
 
-def takes_changes(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer all the flags in the place of the command's parameter `changes`."""
+def takes_overrides(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer all the flags in the place of the command's parameter `overrides`."""
     flags = [_parameter(flag, panel) for panel, members in PANELS.items() for flag in members]
-    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "changes"]
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "overrides"]
 
     @wraps(command)
     def with_flags(**given: Any) -> None:
-        changes = Changes(**{flag.name: given.pop(flag.name) for flag in flags})
-        command(changes=changes, **given)
+        overrides = Overrides(**{flag.name: given.pop(flag.name) for flag in flags})
+        command(overrides=overrides, **given)
 
     with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
     return with_flags

@@ -42,7 +42,7 @@ def middle(places: Iterable[LatLon]) -> LatLon:
 
 
 def typical(places: Iterable[LatLon]) -> LatLon:
-    """Where most of the places are, whatever a few strays do."""
+    """Where most of the places are, whatever a few outliers do."""
     x, y, z = (sorted(axis)[len(axis) // 2] for axis in zip(*(_on_earth(*place) for place in places), strict=True))
     return _lat_lon_of((x, y, z))
 

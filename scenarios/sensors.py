@@ -17,8 +17,8 @@ def respellings(agents: Iterable[Agent], tasks: Iterable[Task]) -> dict[str, str
     wanted = dict.fromkeys(sensor for task in tasks for sensor in task.sensors)
     matched = [sensor for sensor in carried if sensor in wanted]
     usual = {folded(sensor): sensor for sensor in reversed([*matched, *carried])}
-    strays = [sensor for sensor in carried | wanted if (sensor in carried) != (sensor in wanted)]
-    return {sensor: usual[folded(sensor)] for sensor in strays if usual.get(folded(sensor), sensor) != sensor}
+    unmatched = [sensor for sensor in carried | wanted if (sensor in carried) != (sensor in wanted)]
+    return {sensor: usual[folded(sensor)] for sensor in unmatched if usual.get(folded(sensor), sensor) != sensor}
 
 
 def respelt(holder: Holder, changes: dict[str, str]) -> Holder:

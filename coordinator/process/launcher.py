@@ -93,7 +93,7 @@ class _Launch:
                     await self._serve(coordinator, control_server, supervisor, stop)
                 return coordinator.recorder
             finally:
-                await supervisor.dismiss()
+                await supervisor.stop_all()
 
     def _control_server(self, context: SocketContext) -> ControlServer:
         if self.listen is None and self.config.stay:

@@ -36,7 +36,7 @@ class ProcessSupervisor:
         """The first time round, none begins until all have started: so a slow machine costs no agent its place."""
         self._runs[agent] = asyncio.create_task(self._supervise(agent, self._runs.get(agent)))
 
-    async def dismiss(self) -> None:
+    async def stop_all(self) -> None:
         """Once the result is in, the processes hold nothing worth waiting for."""
         self._stopping = True
         for process in self._processes.values():

@@ -11,7 +11,7 @@ from covey.scenarios.geo import swap_hint
 from covey.scenarios.reading.spelling import NAMED, listed
 from covey.scenarios.scenario import Scenario
 
-STRAY_DISTANCE = 50_000.0  # metres; nothing nearer to the rest is called an outlier
+OUTLIER_DISTANCE = 50_000.0  # metres; nothing nearer to the rest is called an outlier
 UNIX_SECONDS = 1e9, 4e9  # from 2001 to 2096
 SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 NEAR_START = 60  # days
@@ -82,6 +82,6 @@ def about_outliers(scenario: Scenario) -> Iterator[str]:
     x, y = (sorted(axis)[len(axis) // 2] for axis in zip(*named.values(), strict=True))
     ranked = sorted((math.dist(point, (x, y)), name) for name, point in named.items())
     usual, (farthest, name) = ranked[(len(ranked) - 1) * 2 // 3][0], ranked[-1]
-    if farthest > max(10 * usual, STRAY_DISTANCE):
+    if farthest > max(10 * usual, OUTLIER_DISTANCE):
         hint = swap_hint(geo.to_lat_lon(named[name]), geo.to_lat_lon((x, y))) or "check it, if that is not meant"
         yield f"{name} is {farthest / 1000:,.0f} km from most other places; {hint}"

@@ -49,6 +49,6 @@ def checked(model: type[Model], data: Any, locate: Callable[[Place], str]) -> Mo
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        from covey.scenarios.reading.complaints import complaint
+        from covey.scenarios.reading.error_messages import error_message
 
-        raise InputError(complaint(model, error, locate)) from None
+        raise InputError(error_message(model, error, locate)) from None

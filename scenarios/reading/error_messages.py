@@ -59,7 +59,7 @@ SYNONYMS = {
 Models = list[type[BaseModel]]
 
 
-def complaint(model: type[BaseModel], error: ValidationError, locate: Callable[[Place], str]) -> str:
+def error_message(model: type[BaseModel], error: ValidationError, locate: Callable[[Place], str]) -> str:
     findings = _causes(model, error.errors(include_url=False)[:EXAMINED])
     lines = [f"{locate(_place_of(model, finding))}: {_wording(model, finding)}" for finding in findings[:SHOWN]]
     more = len(findings) - len(lines) + max(error.error_count() - EXAMINED, 0)
