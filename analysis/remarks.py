@@ -6,8 +6,8 @@ from covey.analysis.clock import clock_time
 from covey.analysis.result import Result
 
 
-def remarks(result: Result) -> Iterator[str]:
-    if result.cut_short:
+def remarks(result: Result, running: bool = False) -> Iterator[str]:
+    if result.cut_short and not running:
         yield f"The run was cut short: this is the {result.kind} so far."
     for record in result.agents:
         if record.stuck is not None:

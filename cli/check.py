@@ -79,7 +79,7 @@ def _check_result(document: "Document", scenario: "Scenario | None") -> None:
         )
     result = checked(Result, document.data | ({"scenario": scenario} if scenario else {}), document.at)
     found = check_result(result)
-    verdict = counted(len(found.faults), "fault") if found.faults else "valid"
+    verdict = counted(len(found.faults), "fault") if found.faults else "valid so far" if result.cut_short else "valid"
     print(f"{document.name}: a {result.kind} for {result.scenario.name}, {verdict}")
     if found.scored:
         print(f"  utility  {found.utility:,.10g} (score {found.score:,.10g}, cost {found.cost:,.10g})")

@@ -208,7 +208,8 @@ class _Checker:
             self.fault(f"{agent.id}: spends {costs.total:g}, past its resources of {agent.resources:g}")
 
     def _check_claims(self) -> None:
-        if not (self.flown and self.result.cut_short):
+        # A mission that was stopped may be between two agreements.
+        if not (self.result.cut_short and self.result.stats.plans):
             self._check_agreement()
         if not math.isclose(self.result.utility, self.found.utility, rel_tol=1e-6, abs_tol=TOLERANCE):
             self.fault(f"the utility is given as {self.result.utility:.9g}, but comes to {self.found.utility:.9g}")

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -74,12 +75,8 @@ class Insertions:
         self.index = {agent.id: index for index, agent in enumerate(self.agents)}
         self.world = world_of(result.scenario.environment, self.agents)
         self.carried = Counter(sensor for agent in self.agents for sensor in set(agent.sensors))
-        self.speed, self.rate, self.resources, self.return_by, self.endurance = np.array(
-            [
-                (agent.speed, agent.travel_cost, agent.resources, agent.return_by, agent.endurance)
-                for agent in self.agents
-            ]
-        ).T
+        limits = attrgetter("speed", "travel_cost", "resources", "return_by", "endurance")
+        self.speed, self.rate, self.resources, self.return_by, self.endurance = np.array([*map(limits, self.agents)]).T
         self.origin = np.array([agent.position for agent in self.agents])
         self.home = np.array([agent.home or agent.position for agent in self.agents])
         self.has_home = np.array([agent.home is not None for agent in self.agents])
@@ -143,9 +140,8 @@ class Insertions:
         self.left = self.resources - spent - self.rate * _finite(np.array([route.length for route in routes]))
         table = np.array([gap for route in routes for gap in route.gaps], dtype=np.float64)
         self.gaps = dict(zip(Gap._fields, np.ascontiguousarray(table.T), strict=True))
-        self.before, self.after = (
-            np.column_stack([self.gaps[f"{side}x"], self.gaps[f"{side}y"]]) for side in ("", "next_")
-        )
+        self.before = np.column_stack([self.gaps["x"], self.gaps["y"]])
+        self.after = np.column_stack([self.gaps["next_x"], self.gaps["next_y"]])
         self.owner = np.repeat(np.arange(len(routes)), [len(route.gaps) for route in routes])
         self.first_gap = np.searchsorted(self.owner, np.arange(len(routes)))
         self.gaps["endurance"][np.array([route.has_time_to_turn_round() for route in routes])[self.owner]] = math.inf

@@ -44,7 +44,7 @@ def headline(evidence: Evidence) -> str:
 def notes(evidence: Evidence) -> Iterator[str]:
     found = evidence.findings
     yield f"Utility {number(found.utility)}: a score of {number(found.score)} less costs of {number(found.cost)}."
-    yield from remarks(evidence.result)
+    yield from remarks(evidence.result, evidence.running)
     if (start := evidence.result.scenario.start) is not None:
         yield start_text(start)
     if found.wasted_images and not evidence.running:

@@ -50,10 +50,8 @@ class _View:
         evidence, network = self.evidence, self.scenario.network
         tasks = [self._task(task) for task in self.timeline.tasks.values()]
         agents = [self._agent(agent, evidence.records[agent.id]) for agent in evidence.agents.values()]
-        orbits, sampled = (
-            self._put_in_orbit(agents) if evidence.in_orbit else None,
-            [sample.seconds for sample in self.result.history],
-        )
+        orbits = self._put_in_orbit(agents) if evidence.in_orbit else None
+        sampled = [sample.seconds for sample in self.result.history]
         bounds = self._bounds(tasks, agents)
         return {
             "name": self.scenario.name,

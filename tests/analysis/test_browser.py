@@ -242,6 +242,7 @@ def test_the_live_page_of_a_real_run(page, tmp_path):
             page.open(next(found[0] for line in run.stdout if (found := re.search(r"http://[\d.:]+/", line))))
             page.reads("#state", "live")
             page.reads("#panel", "1 of 1 task done")
+            assert "cut short" not in page.text("#panel")
             page.find("#time").send_keys(HOME)
             page.until(lambda: page.text("#clock").startswith("0 /"))
             page.point_at((3, 0)).click().perform()

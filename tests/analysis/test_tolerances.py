@@ -68,7 +68,9 @@ def test_a_wall_that_is_thinner_than_the_tolerance_cannot_be_crossed():
 def test_a_stuck_vehicle_and_a_mission_cut_short_need_not_be_home():
     script = {"events": [{"at": 500, "kind": "heal"}]}
     assert faults(THERE_AND_BACK[:3], record={"stuck": 110}) == ""
-    assert faults(THERE_AND_BACK[:3], scenario=script, result={"cut_short": True, "converged": False}) == ""
+    stopped = {"cut_short": True, "converged": False}
+    assert faults(THERE_AND_BACK[:3], scenario=script, result=stopped | {"stats": {"plans": 1}}) == ""
+    assert faults(THERE_AND_BACK[:3], result=stopped).startswith("no agreement")
     assert "missing" in faults(THERE_AND_BACK, scenario=script)
 
 

@@ -14,7 +14,7 @@ generate:
   every_agent: {horizon: 5, resources: 233, travel_cost: 1.33}
   every_task: {score: [600, 1500], cost: 2.67, t_corr: 2}
   total_score: 30000
-  settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares beacons
+  settings: {w_solo: 7, time_scale: 200} # nothing decays, and a fast clock spares heartbeats
 fly: true
 fixed: {effort: 0.1} # a tenth of the default polish, to keep the study short
 factors:
