@@ -101,7 +101,8 @@ class Diagnosis:
             return f"none of its windows is open at the time allowed after {firsts}" if firsts else "it has no window"
         first = float(self.feasibility.arrival[self.feasibility.obstacles > Obstacle.FAILED].min())
         if first <= windows[-1][1]:
-            return "it is out of reach of every agent that could do it, even with no other task"
+            since = f"after {firsts}, " if firsts else ""
+            return f"{since}it is out of reach of every agent that could do it, even with no other task"
         window = (
             f"to follow {firsts} it must start by" if firsts else f"its {'last ' * bool(windows[1:])}window closes at"
         )
