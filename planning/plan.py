@@ -77,7 +77,6 @@ class Problem:
     members: Mapping[int, Member]
     tasks: Mapping[int, Task]
     minimal: bool = True
-    tie_break: float = 0.0  # a tiny price on free travel, so that of two plans that earn alike the shorter ranks higher
     world: World = PLANE
     # Tasks whose visits must stay as they are, each with its whole team, agents that are not members included.
     pinned: Mapping[int, Mapping[int, "Visit"]] = field(default_factory=dict)
@@ -108,7 +107,7 @@ class Visit(NamedTuple):
 
 
 class Route(NamedTuple):
-    """One agent's visits. `value` is its author's `route_merit`, so that every machine ranks plans alike."""
+    """One agent's visits. `value` is its author's `route_value`, so that every machine ranks plans alike."""
 
     value: Finite
     visits: tuple[Visit, ...]
@@ -173,15 +172,6 @@ def route_value(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
     return sum(visit_score(problem.tasks[visit.task], visit) for visit in visits) - route_cost(problem, agent, visits)
 
 
-def tie_penalty(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
-    is_free = problem.tie_break and not problem.members[agent].travel_cost
-    return problem.tie_break * route_length(problem, agent, visits) if is_free else 0.0
-
-
-def route_merit(problem: Problem, agent: int, visits: Sequence[Visit]) -> float:
-    return route_value(problem, agent, visits) - tie_penalty(problem, agent, visits)
-
-
 def teams_of(routes: Iterable[tuple[int, Sequence[Visit]]]) -> dict[int, Team]:
     """Who does each task."""
     teams: dict[int, Team] = defaultdict(dict)
@@ -208,4 +198,4 @@ def make_plan(problem: Problem, routes: Mapping[int, Sequence[Visit]]) -> dict[i
         return visit if visit.task in problem.pinned else with_team(agent, visit, teams[visit.task])
 
     filled = {agent: tuple(complete(agent, visit) for visit in visits) for agent, visits in routes.items()}
-    return {agent: Route(route_merit(problem, agent, visits), visits) for agent, visits in filled.items()}
+    return {agent: Route(route_value(problem, agent, visits), visits) for agent, visits in filled.items()}

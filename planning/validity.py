@@ -15,7 +15,7 @@ from covey.planning.plan import (
     Visit,
     image_count,
     route_cost,
-    route_merit,
+    route_value,
     spot_of,
     teams_of,
 )
@@ -115,7 +115,7 @@ def schedule_fault(problem: Problem, agent: int, visits: Sequence[Visit]) -> str
 
 def route_fault(problem: Problem, agent: int, route: Route) -> str | None:
     fault = schedule_fault(problem, agent, route.visits)
-    if not fault and not math.isclose(route.value, route_merit(problem, agent, route.visits), abs_tol=1e-6):
+    if not fault and not math.isclose(route.value, route_value(problem, agent, route.visits), abs_tol=1e-6):
         return "its route is not worth what it claims"
     return fault
 
@@ -139,6 +139,8 @@ def team_fault(problem: Problem, key: int, team: Team) -> str | None:
     for agent, visit in team.items():
         if visit.images != len(used) or sorted((agent, *visit.mates)) != sorted(team):
             return "its members disagree about the team"
+    if not earns(task, len(used)):
+        return "its images earn nothing without the others"
     starts = [visit.start for visit in team.values()]
     if max(starts) - min(starts) > task.t_corr + SLACK:
         return "its starts differ by more than t_corr"

@@ -32,7 +32,7 @@ class SearchTurn:
 
     @property
     def value(self) -> float:
-        return plan_value(self._polisher.plan if self._polisher else self._plan)
+        return self._polisher.value if self._polisher else plan_value(self._plan)
 
     def step(self, now: float) -> Plan | None:
         """The plan, once the turn is over."""

@@ -1,13 +1,12 @@
-"""The polish: each agent improves the agreed plan around itself, and adopts what the others find."""
+"""The polish: an agent's search for a better plan, from empty routes or from the plan that it finds."""
 
 from importlib import import_module
 
 from covey.planning.search.engine import COMPILED, UNCOMPILED_WARNING
-from covey.planning.search.incumbent import rank
 from covey.planning.search.polisher import Polisher
 from covey.planning.worlds import World
 
-__all__ = ["COMPILED", "UNCOMPILED_WARNING", "Polisher", "polisher_for", "rank"]
+__all__ = ["COMPILED", "UNCOMPILED_WARNING", "Polisher", "polisher_for"]
 
 
 def polisher_for(world: World) -> type[Polisher]:

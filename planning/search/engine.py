@@ -14,5 +14,5 @@ else:
 __all__ = ["COMPILED", "UNCOMPILED_WARNING", "WORK_PER_MS", "searches"]
 
 COMPILED: bool = searches.__name__.endswith("compiled")
-WORK_PER_MS = 110_000 if COMPILED else 2_000  # on a 2 GHz server core; the search reads no clock
+WORK_PER_MS = 400_000 if COMPILED else 20_000  # on a server core; the search reads no clock
 UNCOMPILED_WARNING = "the search is not compiled, so it tries less. Install a C compiler, then covey again."

@@ -1,121 +1,130 @@
-"""The best plan that an agent knows, and how other plans are merged into it."""
+"""The best plan of a turn, and which of a search's changes it takes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-from covey.planning.digest import plan_digest, route_digest
-from covey.planning.plan import Plan, Problem, Route, Team, plan_value, teams_of
-from covey.planning.validity import route_fault, team_fault
+from covey.planning.plan import Plan, Problem, Route, Team, Visit, plan_value, route_length, route_value, teams_of
+from covey.planning.validity import lag_fault, schedule_fault, team_fault
 
-Changes = Mapping[int, Route]
-
-
-def rank(plan: Plan) -> tuple[float, ...]:
-    """The total order of plans, the same on every machine."""
-    return plan_value(plan), plan_digest(plan)
+Routes = Mapping[int, tuple[Visit, ...]]
+SAME_TIME = 1e-10
 
 
-def differences(plan: Plan, other: Changes) -> dict[int, Route]:
-    return {agent: route for agent, route in other.items() if route is not plan[agent] and _differ(route, plan[agent])}
+def _with_old(visits: tuple[Visit, ...], old: tuple[Visit, ...]) -> tuple[Visit, ...]:
+    """Put back the old visits that differ only in rounding or in the order of sensors: those are no changes."""
+    by_task = {visit.task: visit for visit in old}
+    return tuple(was if (was := by_task.get(visit.task)) and _is_same(visit, was) else visit for visit in visits)
 
 
-def _differ(route: Route, other: Route) -> bool:
-    # 0.0 equals -0.0, but they rank differently.
-    return route != other or route_digest(route) != route_digest(other)
+def _is_same(visit: Visit, was: Visit) -> bool:
+    if abs(visit.start - was.start) >= SAME_TIME:
+        return False
+    return visit[3:] == was[3:] and sorted(visit.sensors) == sorted(was.sensors)
 
 
-def independent_groups(plan: Plan, changes: Changes) -> list[list[int]]:
-    """Split the changed agents so that no task changes in two groups.
+def _rules_on(problem: Problem, key: int) -> Iterator[Hashable]:
+    """A name for each rule that a change to the task could break together with another change."""
+    yield key
+    yield from problem.links.before(key)
+    yield from problem.links.behind(key)
+    if (group := problem.tasks[key].group) is not None:
+        yield group
 
-    If the plan is valid with all of the changes and with none, it is valid with any choice of groups.
+
+def independent_groups(problem: Problem, changed_tasks: Mapping[int, set[int]]) -> list[list[int]]:
+    """Split the agents so that no task changes in two groups, nor two tasks that `after` or `group` links.
+
+    If a plan is valid with all of the changes and with none, it is valid with any choice of groups.
     """
-    groups = {agent: [agent] for agent in changes}
-    first_at: dict[int, int] = {}
-    for agent, route in changes.items():
-        for visit in set(route.visits).symmetric_difference(plan[agent].visits):
-            one, other = groups[agent], groups[first_at.setdefault(visit.task, agent)]
-            if one is not other:
-                small, large = (one, other) if len(one) < len(other) else (other, one)
+    groups = {agent: [agent] for agent in changed_tasks}
+    first_at: dict[Hashable, int] = {}
+    for agent, keys in changed_tasks.items():
+        for mate in {first_at.setdefault(rule, agent) for key in keys for rule in _rules_on(problem, key)}:
+            if groups[agent] is not groups[mate]:
+                small, large = sorted((groups[agent], groups[mate]), key=len)
                 large += small
                 groups.update(dict.fromkeys(small, large))
     return [group for agent, group in groups.items() if agent == group[0]]
 
 
 class Incumbent:
-    """A valid plan whose rank only rises."""
+    """A valid plan that only gets better: by value and, on a tie, by ending sooner and then by being shorter."""
 
     def __init__(self, problem: Problem, plan: Plan, min_gain: float) -> None:
-        self.problem, self.plan, self.min_gain = problem, plan, min_gain
+        self.problem, self.plan, self._min_gain = problem, plan, min_gain
         self.value = plan_value(plan)
-        self._teams: dict[int, Team] | None = None
+        self.refused = 0  # groups that broke a rule. Only rounding should ever cause one
 
-    @property
+    @cached_property
     def teams(self) -> dict[int, Team]:
         """Who does each served task."""
-        if self._teams is None:
-            self._teams = teams_of((agent, route.visits) for agent, route in self.plan.items())
-        return self._teams
+        return teams_of((agent, route.visits) for agent, route in self.plan.items())
 
-    @property
-    def least_gain(self) -> float:
-        """What a group must gain: more than rounding error, so that the sum of the routes' values really rises."""
-        return max(self.min_gain, 1e-9 * abs(self.value), 1e-12)
+    def improve(self, found: Routes) -> None:
+        """Adopt the groups of routes that help. The plan must be valid with all of `found`."""
+        routes, changed_tasks = {}, {}
+        for agent, visits in found.items():
+            old = self.plan[agent].visits
+            if visits != old and (visits := _with_old(visits, old)) != old:
+                routes[agent] = Route(route_value(self.problem, agent, visits), visits)
+                changed_tasks[agent] = {visit.task for visit in set(visits).symmetric_difference(old)}
+        adopted: dict[int, Route] = {}
+        for group in independent_groups(self.problem, changed_tasks):
+            changes = {agent: routes[agent] for agent in group}
+            if self._helps(changes) and self._take(changes, set().union(*(changed_tasks[agent] for agent in group))):
+                adopted |= changes
+        if adopted:
+            self.plan = {**self.plan, **adopted}
+            self.value = plan_value(self.plan)
 
-    def meet(self, other: Plan, *, mix: bool) -> bool:
-        """Keep the better plan and, with `mix`, add the groups of the worse that help. False if that is invalid."""
-        if other.keys() != self.plan.keys():
-            return False
-        changes = differences(self.plan, other)
-        if not changes:
+    def _helps(self, changes: Plan) -> bool:
+        old = {agent: self.plan[agent] for agent in changes}
+        gain = plan_value(changes) - plan_value(old)
+        rounding = 1e-12 * sum(abs(route.value) for route in (*changes.values(), *old.values()))
+        if self._min_gain or abs(gain) > rounding:
+            return gain > max(self._min_gain, rounding)
+        for new_size, old_size in zip(self._sizes(changes), self._sizes(old), strict=True):
+            if not math.isclose(new_size, old_size, rel_tol=1e-14, abs_tol=1e-8):
+                return new_size < old_size
+        return False
+
+    def _sizes(self, routes: Plan) -> Iterator[float]:
+        """What decides a tie: when each route ends, the latest first; their length; their visits; their starts."""
+        yield from sorted((self._end(route.visits) for route in routes.values()), reverse=True)
+        yield sum(route_length(self.problem, agent, route.visits) for agent, route in routes.items())
+        yield sum(len(route.visits) for route in routes.values())
+        yield math.fsum(visit.start for route in routes.values() for visit in route.visits)
+
+    def _end(self, visits: Sequence[Visit]) -> float:
+        return visits[-1].start + self.problem.tasks[visits[-1].task].duration if visits else -math.inf
+
+    def _take(self, changes: Plan, keys: set[int]) -> bool:
+        """Bring `teams` up to date with the changes, unless they break a rule."""
+        before = {key: self.teams.get(key, {}) for key in keys}
+        after = {key: {agent: v for agent, v in team.items() if agent not in changes} for key, team in before.items()}
+        for agent, route in changes.items():
+            for visit in route.visits:
+                if visit.task in after:
+                    after[visit.task][agent] = visit
+        self._set_teams(after)
+        if self._is_valid(changes, after):
             return True
-        value = plan_value(other)
-        if value < self.value or (value == self.value and plan_digest(other) <= plan_digest(self.plan)):
-            return not mix or self._adopt(self._helpful(self.plan, changes))
-        if mix:
-            mine = self._helpful(other, {agent: self.plan[agent] for agent in changes})
-            changes = {agent: route for agent, route in changes.items() if agent not in mine}
-        return self._adopt(changes)
+        self._set_teams(before)
+        self.refused += 1
+        return False
 
-    def improve(self, found: Plan) -> None:
-        """Adopt the groups that help, out of the result of a search."""
-        self._adopt(self._helpful(self.plan, differences(self.plan, found)))
-
-    def _helpful(self, plan: Plan, changes: Changes) -> dict[int, Route]:
-        gains = {agent: route.value - plan[agent].value for agent, route in changes.items()}
-        least = self.least_gain
-        if sum(gain for gain in gains.values() if gain > 0) <= least:
-            return {}
-        groups = independent_groups(plan, changes)
-        helpful = (group for group in groups if math.fsum(gains[agent] for agent in group) > least)
-        return {agent: changes[agent] for group in helpful for agent in group}
-
-    def _adopt(self, changes: Changes) -> bool:
-        if not changes:
-            return True
-        if any(route_fault(self.problem, agent, route) for agent, route in changes.items()):
-            return False
-        teams = self._teams_after(changes)
-        if any(team and team_fault(self.problem, key, team) for key, team in teams.items()):
-            return False
+    def _set_teams(self, teams: Mapping[int, Team]) -> None:
         for key, team in teams.items():
             if team:
                 self.teams[key] = team
             else:
-                del self.teams[key]
-        self.plan = {**self.plan, **changes}
-        self.value = plan_value(self.plan)
-        return True
+                self.teams.pop(key, None)
 
-    def _teams_after(self, changes: Changes) -> dict[int, Team]:
-        """The teams that the changes alter, those that they leave included."""
-        teams: dict[int, Team] = {}
-        for agent, route in changes.items():
-            before, after = set(self.plan[agent].visits), set(route.visits)
-            for visit in before ^ after:
-                if visit.task not in teams:
-                    teams[visit.task] = dict(self.teams.get(visit.task, ()))
-            for visit in before - after:
-                del teams[visit.task][agent]
-            for visit in after - before:
-                teams[visit.task][agent] = visit
-        return teams
+    def _is_valid(self, changes: Plan, teams: Mapping[int, Team]) -> bool:
+        problem = self.problem
+        return not (
+            any(schedule_fault(problem, agent, route.visits) for agent, route in changes.items())
+            or any(team and team_fault(problem, key, team) for key, team in teams.items())
+            or any(lag_fault(problem, key, self.teams) for key in teams)
+        )

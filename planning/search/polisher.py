@@ -1,4 +1,4 @@
-"""One agent's polish: which searches it runs, for how long, and what it does with their results."""
+"""One agent's turn: which searches it runs, and for how long."""
 
 import math
 import random
@@ -6,25 +6,32 @@ from collections.abc import Collection, Iterator
 
 from covey.planning.plan import Plan, Problem
 from covey.planning.search import neighbourhood
-from covey.planning.search.engine import WORK_PER_MS
+from covey.planning.search.engine import WORK_PER_MS, searches
 from covey.planning.search.incumbent import Incumbent
-from covey.planning.search.rounds import Round
 
 SLICE_MS = 10.0
-FULL_EFFORT_MS = 340.0
-WHOLE_FLEET_ROUND_MS = 60.0
-LOCAL_ROUND_MS = 20.0
+FULL_EFFORT_MS = 130.0
+LONG_ROUTE = 100  # visits an agent; with more, effort grows with them
+FEW_TASKS = 500  # so many are set up in less time than a neighbourhood is found
+NEIGHBOURHOOD_MS = 60.0
+ROUND_MS = 65.0
+REGION_VISITS = 100
+SMALLEST = 1.0
 HEAT = 0.7
-AMPLE_WORK = 150_000  # per visit: enough to cool down from `HEAT`
+SPREAD = 1.0
+TIES_SHARE = 0.03
+LEAST_SWEEP_MS = 5.0
+
+Work = Iterator[int]  # a generator that yields the work that it has done
 
 
 def budget_ms(problem: Problem, effort: float) -> float:
     """The CPU time to anneal for. Few tasks need little."""
-    return effort * min(FULL_EFFORT_MS, 2.5 * math.pow(len(problem.tasks), 1.5))
+    return effort * min(FULL_EFFORT_MS, math.pow(len(problem.tasks), 1.5))
 
 
 class Polisher:
-    """Improves a valid plan in slices. Its rank rises with every change."""
+    """Improves a valid plan in slices."""
 
     def __init__(
         self,
@@ -37,66 +44,89 @@ class Polisher:
         sweeps: bool = True,
         focus: Collection[int] = (),
     ) -> None:
-        """Without `sweeps` only neighbourhoods are searched. In a large fleet they centre on the tasks of `focus`."""
-        self._with_sweeps, self._focus = sweeps, sorted(key for key in focus if key in problem.tasks)
+        """Without `sweeps` a large problem is searched only round `me`, or round the tasks of `focus`."""
         self._incumbent, self._me, self._rng = Incumbent(problem, plan, min_gain), me, rng
-        self._effort, self._budget_ms = effort, budget_ms(problem, effort)
-        self._agenda = self._rounds()
-        self._round: Round | None = None
-        self.spent = self._budget_ms <= 0 or not problem.members  # `step` has nothing left to do
-        self.settled = False  # it makes no more plans
+        self._effort, self._focus = effort, sorted(key for key in focus if key in problem.tasks)
+        self._search: searches.Search | None = None
+        self._version, self._gain = 0, 0.0  # of the search, when its routes were last taken
+        self._work = self._turn(budget_ms(problem, effort), sweeps)
+        self.spent = not (effort > 0 and problem.tasks and problem.members)  # `step` has nothing left to do
 
     @property
     def plan(self) -> Plan:
-        """The best so far. It is always valid, and is replaced rather than changed."""
+        """The best so far. It is always valid, and is replaced rather than changed. Building it checks every change."""
+        self._take_routes()
         return self._incumbent.plan
 
-    def step(self) -> None:
-        """Search for one slice, or until there is a better plan to publish."""
-        plan, left_ms = self.plan, SLICE_MS
-        while left_ms > 0 and not self.spent and self.plan is plan:
-            self._round = self._round or next(self._agenda, None)
-            if self._round is None:
-                self.spent = True
-                return
-            left_ms -= self._round.advance(left_ms)
-            if self._round.done:
-                self._harvest()
+    @property
+    def value(self) -> float:
+        """About the value of `plan`, at no cost."""
+        return self._incumbent.value + (self._search.gain - self._gain if self._search else 0.0)
 
-    def offer(self, other: Plan) -> bool:
-        """Take what is better in a neighbour's plan. False if that part is invalid."""
-        return self._incumbent.meet(other, mix=not self.settled)
+    def step(self) -> None:
+        """Search for one slice."""
+        left = SLICE_MS * WORK_PER_MS
+        while left > 0 and not self.spent:
+            done = next(self._work, None)
+            self.spent, left = done is None, left - (done or 0)
 
     def settle(self) -> None:
-        """Take what the running search has found, and make no more plans."""
-        self._harvest()
-        self.spent = self.settled = True
+        """Search no more."""
+        self.spent = True
 
-    def _harvest(self) -> None:
-        if self._round:
-            self._incumbent.improve(self._round.result())
-            self._round = None
+    def _take_routes(self) -> None:
+        if self._search and self._search.version != self._version:
+            self._version, self._gain = self._search.version, self._search.gain
+            self._incumbent.improve(self._search.routes())
 
-    def _rounds(self) -> Iterator[Round]:
-        """Each round is set up when it is due, from the plan as it then stands."""
-        yield from self._sweeps()
-        swept = self.plan
-        # Local rounds are short, since each goes stale as the others publish.
-        usual_ms = WHOLE_FLEET_ROUND_MS if len(self.plan) <= neighbourhood.WHOLE_FLEET else LOCAL_ROUND_MS
-        count = math.ceil(self._budget_ms / (usual_ms * math.sqrt(max(self._effort, 1.0))))
+    def _turn(self, ms: float, sweeps: bool) -> Work:
+        problem = self._incumbent.problem
+        if sweeps or len(problem.tasks) <= FEW_TASKS or len(problem.members) <= neighbourhood.CORE_AGENTS:
+            yield from self._solve(problem, ms)
+            return
+        count = math.ceil(ms / (NEIGHBOURHOOD_MS * math.sqrt(max(self._effort, 1.0))))
         for _ in range(count):
-            yield self._annealing(self._budget_ms / count)
-        if self.plan is not swept:
-            yield from self._sweeps()
+            self._take_routes()
+            yield from self._solve(neighbourhood.around(self._incumbent, self._me, self._focus, self._rng), ms / count)
 
-    def _sweeps(self) -> Iterator[Round]:
-        for area in neighbourhood.unfinished(self._incumbent) if self._with_sweeps else ():
-            yield Round.sweep(self._incumbent.problem, self.plan, area, self._incumbent.least_gain)
+    def _solve(self, problem: Problem, ms: float) -> Work:
+        """Sweep, anneal, and sweep again, since somebody may have become free."""
+        plan = self._incumbent.plan
+        served = {visit.task for agent in problem.members for visit in plan[agent].visits}
+        search = searches.Search(problem, {key: self._incumbent.teams[key] for key in served})
+        self._search, self._version, self._gain = search, 0, 0.0
+        yield from search.set_up(plan, self._rng.getrandbits(31))
+        if not search.ready:
+            return
+        yield from self._sweep(search, ms)
+        swept = search.version
+        if not self._focus:
+            ms *= max(search.visit_count / (LONG_ROUTE * len(problem.members)), 1.0) ** 0.75
+        yield from self._anneal(search, ms)
+        if search.version != swept:
+            yield from self._sweep(search, ms)
 
-    def _annealing(self, ms: float) -> Round:
-        """A short search starts cool, or it would not find its way back. No one heat suits all problems, so draw it."""
-        area = neighbourhood.around(self._incumbent, self._me, self._focus, self._rng)
-        visits = sum(len(self._incumbent.teams.get(key, ())) for key in area.tasks[: area.focus])
-        ample = min(ms * WORK_PER_MS / (AMPLE_WORK * max(visits, 1)), 1.0)
-        heat = HEAT * math.sqrt(ample) * 2 ** self._rng.uniform(-1, 1)
-        return Round.annealing(self._incumbent.problem, self.plan, area, ms, heat, self._rng.getrandbits(31))
+    def _sweep(self, search: searches.Search, ms: float) -> Work:
+        search.begin_sweep(int(max(ms / 10, LEAST_SWEEP_MS) * WORK_PER_MS))
+        yield from _run(search)
+
+    def _anneal(self, search: searches.Search, ms: float) -> Work:
+        """No one heat or size of region suits all problems, so each round draws its own."""
+        rng, keys = self._rng, search.keys
+        centres = sorted(set(self._focus).intersection(keys)) or keys
+        count = math.ceil(ms / (ROUND_MS * math.sqrt(max(self._effort, 1.0))))
+        work = (1 - TIES_SHARE) * ms * WORK_PER_MS / count
+        size = REGION_VISITS * len(keys) / max(search.visit_count, 1)
+        for _ in range(count):
+            share = SMALLEST ** rng.random()
+            search.begin_annealing(
+                rng.choice(centres), math.ceil(size * share), work, HEAT * 2 ** rng.uniform(-SPREAD, SPREAD)
+            )
+            yield from _run(search)
+        search.begin_annealing(rng.choice(centres), math.ceil(size), TIES_SHARE * ms * WORK_PER_MS, HEAT, for_ties=True)
+        yield from _run(search)
+
+
+def _run(search: searches.Search) -> Work:
+    while not search.done:
+        yield search.advance(WORK_PER_MS)

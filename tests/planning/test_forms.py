@@ -10,52 +10,84 @@ from pathlib import Path
 
 import pytest
 
-from covey.planning.plan import plan_value
+from covey.planning.plan import Route, plan_value, route_value, teams_of
+from covey.planning.schedule import earliest_routes
 from covey.planning.search import COMPILED, engine
 from covey.planning.search.kernel import searches as source
-from covey.planning.search.neighbourhood import Neighbourhood
-from covey.planning.search.rounds import Round
 from covey.planning.validity import plan_fault
+from covey.simulation.campaign.random_rules import small_scenario
 
-from support.problems import empty_plan, random_problem
+from support.problems import empty_plan, member, polished, problem_of, random_problem, task, with_pins
+from support.ruled import problem_for, routes_of
 
 ROOT = Path(__file__).parents[2]
 
 
-def result_of(search, problem, plan, area):
-    search.advance(10**9)
-    assert search.done
-    return Round(search, problem, plan, area).result()
+def plain(seed):
+    problem = random_problem(seed)
+    return problem, empty_plan(problem)
 
 
-def plans_found(searches, seed, work):
-    """A sweep, and then annealing of parts of the fleet, whose mates outside hold some tasks in place."""
-    problem, rng = random_problem(seed), random.Random(seed)
-    plan = empty_plan(problem)
-    area = Neighbourhood(list(problem.members), list(problem.tasks), len(problem.tasks))
-    plans = [result_of(searches.Sweep(problem, plan, *area, 1e-9), problem, plan, area)]
-    for size in 6, 4, 3:
-        plan, agents = plans[-1], rng.sample(list(problem.members), size)
-        theirs = {visit.task for agent in agents for visit in plan[agent].visits}
-        taken = {visit.task for route in plan.values() for visit in route.visits}
-        tasks = [key for key in problem.tasks if key in theirs or key not in taken]
-        area = Neighbourhood(agents, tasks, len(tasks))
-        plans.append(result_of(searches.Annealing(problem, plan, *area, work, 0.5, seed), problem, plan, area))
-    return problem, plans
+def ruled(seed):
+    problem = problem_for(small_scenario(seed, stand_off=seed % 2 == 1))
+    return problem, empty_plan(problem)
+
+
+def pinned(seed):
+    problem = random_problem(seed)
+    return with_pins(problem, polished(problem, effort=1e-9), random.Random(seed))
+
+
+def long_routes(seed):
+    """With no times to work out, or with sorties."""
+    rng = random.Random(seed)
+    limits = {"endurance": 150, "turnaround": 5} if seed % 2 else {"return_by": 200}
+    members = [member((25, 25), home=(25, 25), travel_cost=seed % 3, **limits)] * 2
+    problem = problem_of(members, [task((rng.uniform(0, 50), rng.uniform(0, 50)), duration=1) for _ in range(70)])
+    return problem, empty_plan(problem)
+
+
+def plans_found(searches, problem, plan, seed, work):
+    """The plan after a sweep and after each of three annealings, each with the gain that the search claims."""
+    search = searches.Search(problem, teams_of(routes_of(plan).items()))
+    list(search.set_up(plan, seed))
+    assert search.ready or not any(routes_of(plan).values())
+    found = []
+    for size in (0, 99, 4, 98) if search.ready else ():
+        if size:
+            search.begin_annealing(search.keys[seed % len(search.keys)], size, work, 1.0, for_ties=size == 98)
+        else:
+            search.begin_sweep(work)
+        search.advance(10**12)
+        routes = {a: Route(route_value(problem, a, visits), visits) for a, visits in search.routes().items()}
+        found.append((routes, search.gain))
+    return found
 
 
 @pytest.mark.skipif(not COMPILED, reason="the search is not compiled")
-@pytest.mark.parametrize("seed", range(12))
-def test_both_forms_give_the_same_plans(seed):
-    assert plans_found(source, seed, 60_000)[1] == plans_found(engine.searches, seed, 60_000)[1], "rebuild covey"
+@pytest.mark.parametrize("kind", [plain, ruled, pinned, long_routes])
+@pytest.mark.parametrize("seed", range(6))
+def test_both_forms_give_the_same_plans(kind, seed):
+    case = *kind(seed), seed, 100_000
+    assert plans_found(source, *case) == plans_found(engine.searches, *case), "rebuild covey"
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_a_search_hands_in_only_valid_plans(seed):
+@pytest.mark.parametrize(("kind", "seeds"), [(plain, 60), (ruled, 80), (pinned, 40), (long_routes, 12)])
+def test_the_search_and_the_reference_agree_on_validity_value_and_starts(kind, seeds):
     """The polisher would drop an invalid result without a word, so look before it does."""
-    problem, plans = plans_found(engine.searches, seed, 5 * engine.WORK_PER_MS)
-    assert [plan_fault(problem, plan) for plan in plans] == [None] * 4
-    assert plan_value(plans[0]) >= plan_value(empty_plan(problem))
+    for seed in range(seeds):
+        problem, start = kind(seed)
+        for plan, gain in plans_found(engine.searches, problem, start, seed, engine.WORK_PER_MS):
+            assert plan_fault(problem, plan) is None, seed
+            assert plan_value(plan) >= plan_value(start) - 1e-6, seed
+            if not problem.pinned:
+                assert gain == pytest.approx(plan_value(plan) - plan_value(start), abs=1e-3), seed
+                earliest = earliest_routes(problem, routes_of(plan))
+                assert starts_of(routes_of(plan)) == pytest.approx(starts_of(earliest), abs=1e-5), seed
+
+
+def starts_of(routes):
+    return {(agent, visit.task): visit.start for agent, visits in routes.items() for visit in visits}
 
 
 def test_it_runs_without_the_extension_and_without_cython():

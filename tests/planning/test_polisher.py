@@ -7,7 +7,7 @@ import random
 import pytest
 
 from covey.planning.plan import Visit, make_plan, plan_value
-from covey.planning.search import COMPILED, rank
+from covey.planning.search import COMPILED
 from covey.planning.validity import plan_fault
 
 from support.problems import empty_plan, member, polished, polisher_of, problem_of, random_problem, served, task
@@ -26,7 +26,8 @@ def test_every_plan_is_valid_and_better_and_keeps_its_unchanged_routes(seed):
         polisher.step()
         assert before == copy
         assert plan_fault(problem, polisher.plan) is None
-        assert polisher.plan is before or rank(polisher.plan) > rank(before)
+        assert plan_value(polisher.plan) >= plan_value(before) - 1e-9
+        assert polisher.value == pytest.approx(plan_value(polisher.plan))
         for agent, route in polisher.plan.items():
             assert route is before[agent] or route.visits != before[agent].visits
 
@@ -61,9 +62,8 @@ def test_without_effort_or_tasks_there_is_nothing_to_do():
 def test_settling_takes_what_the_running_search_has_found():
     problem = random_problem(4, 8, 40)
     polisher = polisher_of(problem)
-    for _ in range(4):
-        polisher.step()
     before = polisher.plan
+    polisher.step()
     polisher.settle()
     settled = polisher.plan
     polisher.step()

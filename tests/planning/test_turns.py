@@ -43,7 +43,7 @@ def test_visits_go_before_and_after_a_pinned_one():
 
 def test_a_turn_without_sweeps_works_around_the_news():
     members = [member((100 * n, 0), travel_cost=1) for n in range(40)]
-    problem = problem_of(members, [task((100 * n, 5)) for n in range(40)])
+    problem = problem_of(members, [task((100 * (n % 40), 1 + n / 100)) for n in range(600)])
     plan = turn(problem, empty_plan(problem), me=0, effort=0.05, sweeps=False, focus=[35])
     assert 35 in served(plan)
     assert 0 not in served(plan)

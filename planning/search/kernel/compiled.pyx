@@ -3,6 +3,8 @@
 """The modules of this folder as one unit, with C meanings for the names that `cython.py` defines in Python."""
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM, PyList_SET_ITEM
+from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.math cimport INFINITY, exp, log, sqrt
 
 from array import array
@@ -21,14 +23,36 @@ cdef object floats(values):
     return array("d", values)
 
 
+cdef object flat(table):
+    return table.ravel()
+
+
+cdef inline void store(list items, Int index, object item) noexcept:
+    """`items[index] = item`, which Cython does not inline."""
+    replaced = PyList_GET_ITEM(items, index)
+    Py_INCREF(item)
+    PyList_SET_ITEM(items, index, item)
+    Py_XDECREF(replaced)
+
+
 include "random_stream.py"
-include "agent_set.py"
-include "tables.py"
-include "routes.py"
+include "ways.py"
+include "nodes.py"
+include "stand_off.py"
+include "instance.py"
+include "journal.py"
+include "timing.py"
 include "schedule.py"
+include "transcription.py"
+include "slack.py"
+include "prices.py"
+include "nearby.py"
 include "openings.py"
 include "insertion.py"
-include "nearby.py"
-include "moves.py"
+include "placement.py"
+include "region.py"
 include "rebuild.py"
+include "moves.py"
+include "sweep.py"
+include "annealing.py"
 include "searches.py"

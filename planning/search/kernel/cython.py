@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 T = TypeVar("T")
 
 compiled: bool = False
@@ -21,6 +24,14 @@ def ints(values: Iterable[int]) -> Ints:
 
 def floats(values: Iterable[float]) -> Floats:
     return list(map(float, values))
+
+
+def flat(table: NDArray[np.float64]) -> Floats:
+    return floats(table.ravel().tolist())
+
+
+def store(items: list[T], index: int, item: T) -> None:
+    items[index] = item
 
 
 def declare(_kind: type[T], value: T) -> T:

@@ -3,12 +3,16 @@
 from covey.planning.search.kernel import cython
 
 if not cython.compiled:
-    from covey.planning.search.kernel.cython import INFINITY, Flag, Int, Ints, ints
-    from covey.planning.search.kernel.nearby import Nearby
+    from covey.planning.search.kernel.cython import INFINITY, Flag, Int
+    from covey.planning.search.kernel.instance import Instance
+    from covey.planning.search.kernel.nodes import DEPOT, FINISH, ORIGIN, VISIT, Job, Stop, StopList, Tour
     from covey.planning.search.kernel.random_stream import RandomStream
-    from covey.planning.search.kernel.routes import Routes
+    from covey.planning.search.kernel.region import Region
     from covey.planning.search.kernel.schedule import Schedule
-    from covey.planning.search.kernel.tables import Tables, length
+    from covey.planning.search.kernel.stand_off import aim
+    from covey.planning.search.kernel.ways import beeline, copy_spot
+
+LONGEST_STRETCH = cython.declare(Int, 200)  # that is reversed or handed over
 
 
 @cython.final
@@ -16,179 +20,249 @@ if not cython.compiled:
 class Mover:
     """Each move returns False if it does not apply, and may then leave edits to undo."""
 
+    instance: Instance
     schedule: Schedule
-    tables: Tables
-    now: Routes
     random: RandomStream
-    nearby: Nearby
-    behind: Ints  # the places of two teams, four each
+    region: Region
+    mine: StopList  # the places of two teams
+    theirs: StopList
+    most_loss: float  # a move of a whole stretch is not begun if its new legs alone cost more
 
-    def __init__(self, schedule: Schedule, nearby: Nearby, random: RandomStream) -> None:
-        self.schedule, self.tables, self.now, self.random = schedule, schedule.tables, schedule.now, random
-        self.nearby, self.behind = nearby, ints([0]) * 8
+    def __init__(self, region: Region, schedule: Schedule) -> None:
+        self.instance, self.schedule, self.random, self.region = schedule.instance, schedule, region.random, region
+        self.mine, self.theirs = StopList(), StopList()
 
     @cython.cfunc
-    def move(self, stop: Int) -> Flag:
-        """Make a random move at a stop whose task is in focus."""
-        task = self.tables.task[stop]
-        may_stand_off: Flag = self.tables.radius[task] > 0 or self.tables.gamma[task] < INFINITY
-        if may_stand_off and not self.tables.pinned[task] and self.random.below(3):
+    def move(self, stop: Stop, most_loss: float) -> Flag:
+        """Make a random move at a stop."""
+        self.most_loss = most_loss
+        if stop.job.stands_off and self.random.below(3):
             return self._shift(stop)
+        if stop.tour.turns_round and not self.random.below(5):
+            return self._move_turnaround(stop)
         kind = self.random.below(4)
         if kind == 0:
-            return self._follow(stop)
+            return self._follow(stop.job, self.region.any_neighbour(stop.job))
         if kind == 1:
-            return self._exchange(stop)
-        return self._reverse(stop) if kind == 2 else self._cross(stop)
+            return self._exchange(stop.job, self.region.any_neighbour(stop.job))
+        return self._connect(stop, self.region.any_neighbour(stop.job)) if kind == 2 else self._cross(stop)
 
     @cython.cfunc
-    def _follow(self, stop: Int) -> Flag:
-        """Give a nearby task to this stop's team, just before or after the stop."""
-        task = self.tables.task[stop]
-        other = self.nearby.any_task(task)
-        if other == task or self.tables.pinned[other]:
+    def _follow(self, job: Job, other: Job) -> Flag:
+        """Give the other job to this one's team, just before or after it."""
+        if other is job or other.pinned:
             return False
         self.schedule.drop(other)
-        return self._seat(other, 0, self._note_places(task, 0, self.random.below(2) == 1))
+        self._note_places(self.mine, job, self.random.below(2) == 1)
+        return self._seat(other, self.mine)
 
     @cython.cfunc
-    def _exchange(self, stop: Int) -> Flag:
-        """This stop's task and a nearby one take each other's teams and places. The other may have none."""
-        task = self.tables.task[stop]
-        other = self.nearby.any_task(task)
-        if other == task or self.tables.pinned[task] or self.tables.pinned[other]:
+    def _exchange(self, job: Job, other: Job) -> Flag:
+        """Two jobs take each other's teams and places. The other may have none."""
+        if other is job or job.pinned or other.pinned:
             return False
-        mine, theirs = self._note_places(task, 0, False), self._note_places(other, 4, False)
-        for index in range(4 + theirs):
-            if (index < mine or index >= 4) and self.tables.task[self.behind[index]] in (task, other):
-                return False
-        self.schedule.drop(task)
+        self._note_places(self.mine, job, False)
+        self._note_places(self.theirs, other, False)
+        if self._any_at(self.mine, other) or self._any_at(self.theirs, job):
+            return False
+        self.schedule.drop(job)
         self.schedule.drop(other)
-        return self._seat(other, 0, mine) and (not theirs or self._seat(task, 4, theirs))
+        return self._seat(other, self.mine) and (not self.theirs.size or self._seat(job, self.theirs))
 
     @cython.cfunc
-    def _note_places(self, task: Int, offset: Int, after: Flag) -> Int:
-        count: Int = 0
-        for stop in range(self.tables.first[task], self.tables.first[task + 1]):
-            if 0 <= self.now.owner[stop] < self.tables.agents:
-                self.behind[offset + count] = stop if after else self.now.before[stop]
-                count += 1
-        return count
+    @cython.inline
+    def _note_places(self, places: StopList, job: Job, after: Flag) -> None:
+        places.size = 0
+        for stop in job.stops:
+            if stop.routed:
+                places.add(stop if after else stop.before)
 
     @cython.cfunc
-    def _seat(self, task: Int, offset: Int, count: Int) -> Flag:
-        missing = self.tables.all_slots(task)
-        for index in range(offset, offset + count):
-            part = self.tables.part_for(task, self.now.owner[self.behind[index]], missing)
+    @cython.inline
+    def _any_at(self, places: StopList, job: Job) -> Flag:
+        for index in range(places.size):
+            stop = places.items[index]
+            if stop.job is job:
+                return True
+        return False
+
+    @cython.cfunc
+    def _seat(self, job: Job, places: StopList) -> Flag:
+        missing = job.kind.all_slots
+        for index in range(places.size):
+            behind = places.items[index]
+            part = job.part_for(behind.tour, missing)
             if part:
-                self.schedule.add(task, part, self.behind[index])
+                self.schedule.add(job, part, behind)
                 missing &= ~part
-        return missing != self.tables.all_slots(task) and not self.schedule.has_spare(task)
+        return missing != job.kind.all_slots and self.schedule.form_team(job)
 
     @cython.cfunc
-    def _reverse(self, stop: Int) -> Flag:
-        """Go from this stop straight to a nearby task: everybody who visits both turns the stretch between round."""
-        task = self.tables.task[stop]
-        other = self.nearby.any_task(task)
-        if other == task or self.now.stop_of(other, self.now.owner[stop]) < 0:
+    def _connect(self, stop: Stop, other: Job) -> Flag:
+        """Go from this stop straight to the other job (2-opt, within a route or between two)."""
+        if other is stop.job:
             return False
+        if other.slot_of(stop.tour) >= 0:
+            return self._reverse(stop.job, other)
+        target = self.region.any_stop(other)
+        return target.routed and self._swap_tails(stop, target.before)
+
+    @cython.cfunc
+    def _reverse(self, job: Job, other: Job) -> Flag:
+        """Everybody who visits both jobs turns the stretch between them round."""
         spared = self.random.below(3)  # neither end, the first or the last stays in place
-        for one in range(self.tables.first[task], self.tables.first[task + 1]):
-            agent = self.now.owner[one]
-            if 0 <= agent < self.tables.agents and self.now.stop_of(other, agent) >= 0:
-                first, last = one, self.now.stop_of(other, agent)
-                if self.now.start[first] > self.now.start[last]:
-                    first, last = last, first
-                if self.now.start[first] == self.now.start[last]:
-                    return False
-                self._turn(
-                    self.now.after[first] if spared == 1 else first, self.now.before[last] if spared == 2 else last
-                )
+        for one in job.stops:
+            slot = other.slot_of(one.tour) if one.routed else -1
+            if slot >= 0 and not self._reverse_between(one, other.stops[slot], spared):
+                return False
         return True
 
     @cython.cfunc
-    def _turn(self, first: Int, last: Int) -> None:
-        while first != last:
-            following = self.now.after[first]
+    def _reverse_between(self, first: Stop, last: Stop, spared: Int) -> Flag:
+        if spared and self._costs_too_much(first.tour, self._reversal_detour(first, last, spared)):
+            return False
+        order = self._order_of(first, last)
+        if order < 0:
+            first, last = last, first
+        first, last = first.after if spared == 1 else first, last.before if spared == 2 else last
+        while order and first is not last:
+            following = first.after
             self.schedule.unlink(first)
             self.schedule.link(first, last)
             first = following
+        return order != 0
 
     @cython.cfunc
-    def _cross(self, stop: Int) -> Flag:
-        """Swap this stop, the whole route or the rest of it with what another agent does at that time."""
-        agent, rival = self.now.owner[stop], self._rival(stop)
-        if rival < 0:
+    @cython.inline
+    def _reversal_detour(self, one: Stop, other: Stop, spared: Int) -> float:
+        if spared == 2:
+            one, other = one.before, other.before
+        if one.after.anywhere or other.after.anywhere:
+            return self._way(one, other) - one.after.leg - other.after.leg
+        return self._way(one, other) + self._way(one.after, other.after) - one.after.leg - other.after.leg
+
+    @cython.cfunc
+    def _order_of(self, one: Stop, other: Stop) -> Int:
+        """1 if `one` comes first, -1 if the other does, and 0 if they are too far apart."""
+        ahead = one
+        behind = one
+        for _ in range(min(LONGEST_STRETCH, 2 * one.tour.size)):
+            ahead, behind = ahead.after, behind.before  # a route's ends lead to themselves
+            self.instance.work += 3
+            if ahead is other or behind is other:
+                return 1 if ahead is other else -1
+        return 0
+
+    @cython.cfunc
+    @cython.inline
+    def _way(self, origin: Stop, target: Stop) -> float:
+        return 0.0 if target.anywhere else self.instance.ways.between(origin, target)
+
+    @cython.cfunc
+    @cython.inline
+    def _costs_too_much(self, tour: Tour, detour: float) -> Flag:
+        self.instance.work += 15
+        return self.most_loss < INFINITY and detour * tour.distance_price > self.most_loss
+
+    @cython.cfunc
+    def _swap_tails(self, mine: Stop, theirs: Stop) -> Flag:
+        """Swap what two agents do after these stops."""
+        detour = self._way(mine, theirs.after) + self._way(theirs, mine.after) - mine.after.leg - theirs.after.leg
+        if self._costs_too_much(mine.tour, detour):
             return False
-        since, until = self.now.start[stop], INFINITY
-        if self.random.fraction() < 0.3:
-            until = since
-        elif self.random.fraction() < 0.3:
-            stop, since = self.now.after[self.tables.origin[agent]], -INFINITY
-        theirs = self.tables.origin[rival]
-        while self.now.after[theirs] != self.tables.finish[rival] and self.now.start[self.now.after[theirs]] < since:
-            theirs = self.now.after[theirs]
-        if self.random.fraction() < 0.3 and theirs != self.tables.origin[rival]:  # the times need not match exactly
-            theirs = self.now.before[theirs]
-        return self._trade(self.now.before[stop], theirs, until)
+        return self._trade(mine, self._count_after(mine), theirs, self._count_after(theirs))
 
     @cython.cfunc
-    def _rival(self, stop: Int) -> Int:
-        """Another agent that has the sensors for this stop, or -1."""
-        task = self.tables.task[stop]
+    def _cross(self, stop: Stop) -> Flag:
+        """Swap this stop, the whole route or the rest of it with what any other agent does at about that time."""
+        tours = self.region.openings.active
+        rival = stop.tour
         for _ in range(6):
-            agent = self.random.below(self.tables.agents)
-            if agent != self.now.owner[stop] and not self.now.part[stop] & ~self.tables.slots_for(task, agent):
-                return agent
-        return -1
+            if rival is stop.tour or stop.part & ~stop.job.slots_for(rival):
+                rival = tours[self.random.below(len(tours))]
+        if rival is stop.tour or stop.part & ~stop.job.slots_for(rival):
+            return False
+        kind = self.random.below(10)
+        if kind < 2 and stop.tour.size + rival.size <= 60:
+            return self._trade(stop.tour.origin, stop.tour.size, rival.origin, rival.size)
+        theirs = self._last_before(rival, stop)
+        if kind < 7:
+            return self._swap_tails(stop.before, theirs)
+        is_busy: Flag = self.instance.timed and theirs.after.kind == VISIT and theirs.after.start <= stop.start
+        return self._trade(stop.before, 1, theirs, is_busy)
 
     @cython.cfunc
-    def _trade(self, mine: Int, theirs: Int, until: float) -> Flag:
-        """Swap the stops behind `mine` and `theirs` that start no later than `until`."""
-        given, taken = self._count_until(mine, until), self._count_until(theirs, until)
-        for _ in range(given):
-            stop = self.now.after[mine]
-            if not self._hand_over(stop, theirs):
-                return False
-            theirs = stop
-        for _ in range(taken):
-            stop = self.now.after[theirs]
-            if not self._hand_over(stop, mine):
-                return False
-            mine = stop
-        return True
+    def _last_before(self, tour: Tour, stop: Stop) -> Stop:
+        """Where a tour is when the stop starts, or a stop earlier. With no times to go by, any place near its end."""
+        last = tour.finish.before
+        for _ in range(LONGEST_STRETCH if self.instance.timed else self.random.below(min(tour.size, 30) + 1)):
+            if last.kind == ORIGIN or (self.instance.timed and last.start < stop.start):
+                break
+            last = last.before
+            self.instance.work += 3
+        return last.before if self.random.fraction() < 0.3 else last
 
     @cython.cfunc
-    def _count_until(self, behind: Int, until: float) -> Int:
+    def _count_after(self, behind: Stop) -> Int:
         count: Int = 0
-        stop, finish = self.now.after[behind], self.tables.finish[self.now.owner[behind]]
-        while stop != finish and self.now.start[stop] <= until:
-            count += 1
-            stop = self.now.after[stop]
+        stop = behind.after
+        while stop.kind != FINISH and count <= LONGEST_STRETCH:
+            count += stop.kind == VISIT
+            stop = stop.after
+        self.instance.work += 3 * count
         return count
 
     @cython.cfunc
-    def _hand_over(self, stop: Int, behind: Int) -> Flag:
-        task, agent = self.tables.task[stop], self.now.owner[behind]
-        self.schedule.work += 12
-        if self.tables.pinned[task] or self.now.part[stop] & ~self.tables.slots_for(task, agent):
+    def _trade(self, mine: Stop, given: Int, theirs: Stop, taken: Int) -> Flag:
+        """Swap so many visits behind `mine` for so many behind `theirs`."""
+        if max(given, taken) > LONGEST_STRETCH:
             return False
-        if self.now.stop_of(task, agent) >= 0:
+        if mine.tour.size - given + taken > mine.tour.horizon or theirs.tour.size - taken + given > theirs.tour.horizon:
             return False
-        self.schedule.unlink(stop)
-        self.schedule.link(stop, behind)
-        self.schedule.reshape_team(task)
-        return not self.schedule.has_spare(task)
+        theirs = self._hand_over(mine, given, theirs)
+        return theirs.kind != FINISH and self._hand_over(theirs, taken, mine).kind != FINISH
 
     @cython.cfunc
-    def _shift(self, stop: Int) -> Flag:
+    def _hand_over(self, source: Stop, count: Int, behind: Stop) -> Stop:
+        """Move visits from behind `source`, with their turnarounds. Returns the last, or a finish if one cannot go."""
+        tour = behind.tour
+        while count:
+            stop = source.after
+            job = stop.job
+            if stop.kind == VISIT and (job.pinned or stop.part & ~job.slots_for(tour) or job.slot_of(tour) >= 0):
+                return tour.finish
+            self.schedule.unlink(stop)
+            if stop.kind == DEPOT:
+                behind = self.schedule.add_depot(behind) if tour.turns_round else behind
+                continue
+            self.schedule.link(stop, behind)
+            if not self.schedule.form_team(job):
+                return tour.finish
+            behind, count = stop, count - 1
+        return behind
+
+    @cython.cfunc
+    def _move_turnaround(self, stop: Stop) -> Flag:
+        """Remove the turnaround at either end of the stop's sortie, add one before the stop, or both."""
+        depot, kind = stop.launch() if self.random.below(2) else stop.landing(), self.random.below(3)
+        if kind != 0 and depot.kind == DEPOT:
+            self.schedule.unlink(depot)
+        if kind != 1:
+            self.schedule.add_depot(stop.before)
+        return True
+
+    @cython.cfunc
+    def _shift(self, stop: Stop) -> Flag:
         """Take this stop's image from somewhere else."""
-        task = self.tables.task[stop]
-        reach, gamma = self.tables.radius[task], self.tables.gamma[task]
-        if gamma < INFINITY:
-            offset = length(self.now.x[stop] - self.tables.x[task], self.now.y[stop] - self.tables.y[task])
-            step = self.random.fraction() * self.random.fraction() * (offset + self.now.leg[stop] + reach)
-            reach = offset + step * (2 * self.random.fraction() - 1)
-        self.now.stand(stop, reach, 2 * self.random.fraction() - 1)
-        self.schedule.reshape(self.now.owner[stop])
+        job = stop.job
+        if self.instance.ways.straight:
+            reach = job.radius
+            if job.gamma < INFINITY:
+                offset = beeline(stop, job)
+                step = self.random.fraction() * self.random.fraction() * (offset + stop.leg + reach)
+                reach = offset + step * (2 * self.random.fraction() - 1)
+            aim(stop, job, stop.before, stop.after, reach, 2 * self.random.fraction() - 1)
+        else:
+            copy_spot(stop, job.options[self.random.below(len(job.options))])
+        self.schedule.moved(stop)
         return True

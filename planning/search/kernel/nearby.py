@@ -1,65 +1,94 @@
-"""Which tasks lie close together."""
+"""Which jobs lie close together."""
 
 from covey.planning.search.kernel import cython
 
 if not cython.compiled:
-    from covey.planning.search.kernel.cython import Floats, Int, Ints, floats, ints
-    from covey.planning.search.kernel.random_stream import RandomStream
-    from covey.planning.search.kernel.schedule import Schedule
-    from covey.planning.search.kernel.tables import Tables, length
+    from covey.planning.search.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
+    from covey.planning.search.kernel.instance import Instance
+    from covey.planning.search.kernel.nodes import Job, Stop
+    from covey.planning.search.kernel.ways import length
+
+NEIGHBOURS = cython.declare(Int, 40)
 
 
 @cython.final
 @cython.cclass
 class Nearby:
-    """The nearest tasks in focus to each of them, itself included. A list is made when first asked for."""
+    """The nearest jobs to each, itself first, of those that one agent could serve as well. Listed on first use.
 
-    schedule: Schedule
-    tables: Tables
-    random: RandomStream
-    focus: Int
-    size: Int
-    lists: Ints
+    Jobs are sorted along the longer side of the area, so that a scan outward from one of them can stop early.
+    """
+
+    instance: Instance
+    jobs: list[Job]
+    along: Floats
+    across: Floats
+    kits: Ints
+
+    # The nearest found so far.
+    count: Int
+    ranks: Ints
     gaps: Floats
 
-    def __init__(self, schedule: Schedule, focus: int, random: RandomStream) -> None:
-        self.schedule, self.tables, self.focus, self.random = schedule, schedule.tables, focus, random
-        self.size = min(focus, 40)
-        self.lists, self.gaps = ints([-1]) * (self.size * focus), floats([0.0]) * self.size
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.ranks, self.gaps = instance, ints([0]) * NEIGHBOURS, floats([0.0]) * NEIGHBOURS
+        xs, ys = [job.x for job in instance.jobs], [job.y for job in instance.jobs]
+        if xs and max(xs) - min(xs) < max(ys) - min(ys):
+            xs, ys = ys, xs
+        order = sorted(range(len(xs)), key=xs.__getitem__)
+        self.jobs = [instance.jobs[index] for index in order]
+        self.along, self.across = floats([xs[index] for index in order]), floats([ys[index] for index in order])
+        self.kits = ints([job.kind.kits for job in self.jobs])
+        for rank in range(len(order)):
+            job = self.jobs[rank]
+            job.rank = rank
 
     @cython.cfunc
     @cython.inline
-    def task(self, centre: Int, rank: Int) -> Int:
-        if self.lists[centre * self.size] < 0:
-            self._sort(centre)
-        return self.lists[centre * self.size + rank]
+    def of(self, job: Job) -> list[Job]:
+        if not job.near_known:
+            self._find(job)
+        return job.near
 
     @cython.cfunc
-    def _sort(self, centre: Int) -> None:
-        row = centre * self.size
-        for task in range(self.focus):
-            gap = length(self.tables.x[task] - self.tables.x[centre], self.tables.y[task] - self.tables.y[centre])
-            rank = min(task, self.size)
-            while rank > 0 and self.gaps[rank - 1] > gap:
-                if rank < self.size:
-                    self.gaps[rank], self.lists[row + rank] = self.gaps[rank - 1], self.lists[row + rank - 1]
-                rank -= 1
-            if rank < self.size:
-                self.gaps[rank], self.lists[row + rank] = gap, task
-        self.schedule.work += 3 * self.focus + self.size * self.size
+    @cython.inline
+    def stops_near(self, job: Job) -> list[Stop]:
+        if not job.near_known:
+            self._find(job)
+        return job.near_stops
 
     @cython.cfunc
-    def any_task(self, centre: Int) -> Int:
-        """A random task, most often a close one."""
-        return self.task(centre, min(1 + self.random.below(1 + self.random.below(min(self.size, 20))), self.size - 1))
+    def _find(self, job: Job) -> None:
+        self.count, self.ranks[0], self.gaps[0] = 1, job.rank, -INFINITY
+        left = right = job.rank
+        while left >= 0 or right < len(self.jobs):
+            left = left - 1 if left > 0 and self._try(job, left - 1) else -1
+            right = right + 1 if right + 1 < len(self.jobs) and self._try(job, right + 1) else len(self.jobs)
+            self.instance.work += 6
+        job.near, job.near_known = [self.jobs[self.ranks[index]] for index in range(self.count)], True
+        job.near_stops = [stop for other in job.near[1:] for stop in other.stops]
+        self.instance.work += 40 * self.count
 
     @cython.cfunc
-    def any_stop(self, task: Int) -> Int:
-        """The stop of a random member of the task's team, or -1."""
-        width = self.tables.width(task)
-        slot = self.random.below(width)
-        for _ in range(width):
-            slot = slot + 1 if slot + 1 < width else 0
-            if 0 <= self.schedule.now.owner[self.tables.first[task] + slot] < self.tables.agents:
-                return self.tables.first[task] + slot
-        return -1
+    @cython.inline
+    def _try(self, job: Job, rank: Int) -> Flag:
+        """False if nothing farther along can be among the nearest."""
+        farthest = self.gaps[NEIGHBOURS - 1] if self.count == NEIGHBOURS else INFINITY
+        if self.instance.ways.geometric:
+            ahead = abs(self.along[rank] - self.along[job.rank])
+            if ahead >= farthest:
+                return False
+            gap = length(ahead, self.across[rank] - self.across[job.rank])
+        else:
+            gap = min(
+                self.instance.ways.between(job, self.jobs[rank]), self.instance.ways.between(self.jobs[rank], job)
+            )
+        if gap < farthest and self.kits[rank] & job.kind.kits:
+            self.count = min(self.count + 1, NEIGHBOURS)
+            index = self.count - 1
+            while self.gaps[index - 1] > gap:
+                self.gaps[index], self.ranks[index] = self.gaps[index - 1], self.ranks[index - 1]
+                index -= 1
+            self.gaps[index], self.ranks[index] = gap, rank
+            self.instance.work += 20
+        return True

@@ -1,141 +1,170 @@
-"""The large move: take out some tasks that lie together, and fill the gap again."""
+"""The large move, ruin and recreate: take out some jobs that lie together, and fill the gap again."""
 
 from covey.planning.search.kernel import cython
 
 if not cython.compiled:
-    from covey.planning.search.kernel.cython import Flag, Floats, Int, Ints, floats, ints
-    from covey.planning.search.kernel.insertion import Inserter
-    from covey.planning.search.kernel.nearby import Nearby
+    from covey.planning.search.kernel.cython import Flag, Int, store
+    from covey.planning.search.kernel.instance import Instance
+    from covey.planning.search.kernel.nodes import DEPOT, VISIT, Job, Stop
+    from covey.planning.search.kernel.placement import Placer
     from covey.planning.search.kernel.random_stream import RandomStream
-    from covey.planning.search.kernel.routes import Routes
+    from covey.planning.search.kernel.region import Region
     from covey.planning.search.kernel.schedule import Schedule
-    from covey.planning.search.kernel.tables import Tables, length
+    from covey.planning.search.kernel.ways import beeline
 
-MOST_VISITS = cython.declare(Int, 24)  # that one move removes
+MOST_REMOVALS = cython.declare(Int, 13)  # jobs, round one centre
+LARGEST_CLUSTER = cython.declare(Int, 100)
 LEADS = cython.declare(Int, 3)
+TWO_CENTRES_CHANCE = cython.declare(cython.double, 0.3)  # what is saved in one place may be better spent in another
+BY_SCORE_CHANCE = cython.declare(cython.double, 0.7)  # of putting jobs back in order of their blurred score
+SCORE_BLUR = cython.declare(cython.double, 0.8)
+EXTRAS = cython.declare(Int, 4)  # open jobs that are listed for ten removed
 BLINK_CHANCE = cython.declare(cython.double, 0.01)
-STRETCH_CHANCE = cython.declare(cython.double, 0.6)  # of following routes from the nearest tasks
-WHOLE_ROUTE_CHANCE = cython.declare(
-    cython.double, 0.6
-)  # of emptying a short route, so that its agent can join another team
-BOLD_CHANCE = cython.declare(
-    cython.double, 0.1
-)  # of taking the first task at a loss: a far cluster pays only as a whole
+STRETCH_CHANCE = cython.declare(cython.double, 0.6)  # of following routes from the nearest jobs
+WHOLE_ROUTE_CHANCE = cython.declare(cython.double, 0.6)  # of emptying a short route, to free its agent
+BOLD_CHANCE = cython.declare(cython.double, 0.1)  # of taking the first job at a loss, for the sake of the next
+CLUSTER_CHANCE = cython.declare(cython.double, 0.02)  # of beginning with a whole cluster of open jobs
 ODD_TEAM_CHANCE = cython.declare(cython.double, 0.01)  # of one image for each member, and of leaving sensors out
+CARELESS_CHANCE = cython.declare(cython.double, 0.2)  # of overlooking many openings, where estimates are poor
 
 
 @cython.final
 @cython.cclass
 class Rebuilder:
+    instance: Instance
     schedule: Schedule
-    tables: Tables
-    now: Routes
     random: RandomStream
-    nearby: Nearby
-    inserter: Inserter
+    region: Region
+    placer: Placer
     most_removals: Int
 
-    count: Int
-    waiting: Ints  # the tasks to put in, in order
-    priority: Floats
-    listed: Ints  # by task
-
-    def __init__(self, schedule: Schedule, nearby: Nearby, random: RandomStream) -> None:
-        self.schedule, self.tables, self.now, self.random = schedule, schedule.tables, schedule.now, random
-        self.nearby, self.inserter = nearby, Inserter(schedule, random)
-        self.inserter.openings.blink = BLINK_CHANCE
-        self.waiting, self.listed = ints([0]) * self.tables.tasks, ints([0]) * self.tables.tasks
-        self.priority, self.count = floats([0.0]) * self.tables.tasks, 0
-        served = sum([self.now.slots_filled(task) > 0 for task in range(self.tables.tasks)])
-        visits = sum([self.now.size[agent] for agent in range(self.tables.agents)])
-        self.most_removals = max(3, min(served * 4 // 5, MOST_VISITS * served // max(visits, 1)))
+    def __init__(self, region: Region, placer: Placer) -> None:
+        self.instance, self.schedule, self.random = placer.instance, placer.schedule, region.random
+        self.region, self.placer = region, placer
 
     @cython.cfunc
-    def rebuild(self, centre: Int) -> Flag:
+    def begin(self, served: Int) -> None:
+        """Get ready for a region that has so many jobs planned."""
+        self.most_removals = max(3, min(served * 4 // 5, MOST_REMOVALS))
+        self.placer.inserter.leads = LEADS
+        self.placer.inserter.attempts = 3 if self.instance.has_traps else 1
+        self.placer.openings.gentle = self.placer.openings.thorough = False
+
+    @cython.cfunc
+    def rebuild(self, centre: Job) -> Flag:
         """False if that left the routes invalid."""
-        for index in range(self.count):
-            self.listed[self.waiting[index]] = False
-        self.count = 0
-        self._ruin(centre, 1 + self.random.below(self.most_removals))
-        if not self.schedule.update(2):
+        self.placer.clear()
+        removals = 1 + self.random.below(self.most_removals)
+        self._ruin(centre, removals, 3 + removals * EXTRAS // 10)
+        if self.random.fraction() < TWO_CENTRES_CHANCE:
+            centre = self.region.any_job()
+            removals = self.random.below(self.most_removals // 2) if self.random.below(2) else 0
+            self._ruin(centre, removals, 3 + self.placer.count // 2)
+        for _ in range(2):
+            self._enlist_open(self.region.any_job())
+        if self.instance.has_links:
+            self._enlist_linked()
+        if not self.schedule.update():
             return False
-        for _ in range(2):  # what is saved here may be better spent far away
-            task = self.random.below(self.nearby.focus)
-            if not self.listed[task] and not self.now.slots_filled(task):
-                self._list(task)
+        is_careless: Flag = self.instance.has_traps and self.random.fraction() < CARELESS_CHANCE
+        self.placer.openings.blink = 0.3 if is_careless else BLINK_CHANCE
         self._order(centre)
-        allowance = 0.0
-        if self.count and self.random.fraction() < BOLD_CHANCE:
-            allowance = self.tables.score[self.waiting[0]] * (1 + self.random.below(1 + self.random.below(self.count)))
-        for index in range(self.count):  # noqa: SIM110 (a generator would run at the speed of Python)
-            if not self._put(self.waiting[index], 0.0 if index else allowance):
-                return False
-        return True
+        self._recreate()
+        return self.placer.is_sound()
 
     @cython.cfunc
-    def _ruin(self, centre: Int, removals: Int) -> None:
-        """Remove the served tasks nearest the centre, and list them with the nearest open ones."""
+    def _ruin(self, centre: Job, removals: Int, extras: Int) -> None:
+        """Remove the served jobs nearest the centre, and list them with the nearest open ones."""
         stretch = 1 + self.random.below(removals) if self.random.fraction() < STRETCH_CHANCE else 1
-        extras = 3 + removals * 2 // 5
-        for rank in range(self.nearby.size):
-            task = self.nearby.task(centre, rank)
-            if self.listed[task] or self.tables.pinned[task]:
+        for job in self.region.nearby.of(centre):
+            self.instance.work += 6
+            if job.listed or job.pinned or not self.region.has(job):
                 continue
-            if not self.now.slots_filled(task):
+            if not job.slots_filled():
                 if extras > 0:
-                    self._list(task)
+                    self.placer.enlist(job)
                     extras -= 1
             elif removals > 0:
-                removals -= self._remove_stretch(self.nearby.any_stop(task), min(stretch, removals))
+                removals -= self._remove_stretch(self.region.any_stop(job), min(stretch, removals))
             elif extras <= 0:
                 break
 
     @cython.cfunc
-    def _remove_stretch(self, stop: Int, most: Int) -> Int:
-        """Remove tasks along a route from this stop, or the whole route if that is not much more. Returns how many."""
-        agent, forward = self.now.owner[stop], self.random.below(2)
-        if self.now.size[agent] <= most + 3 and self.random.fraction() < WHOLE_ROUTE_CHANCE:
-            stop, forward, most = self.now.after[self.tables.origin[agent]], 1, self.now.size[agent]
+    def _remove_stretch(self, stop: Stop, most: Int) -> Int:
+        """Remove jobs along a route from this stop, or the whole route if that is not much more. Returns how many."""
+        forward = self.random.below(2)
+        if stop.tour.size <= most + 3 and self.random.fraction() < WHOLE_ROUTE_CHANCE:
+            stop, forward, most = stop.tour.origin.after, 1, stop.tour.size
         for removed in range(most):
-            task = self.tables.task[stop]
-            if task >= self.tables.tasks or self.tables.pinned[task]:
-                return removed
-            stop = self.now.after[stop] if forward else self.now.before[stop]
-            self.schedule.drop(task)
-            self._list(task)
+            if stop.kind == DEPOT:
+                stop = stop.after if forward else stop.before
+            if stop.kind != VISIT or not stop.routed:
+                return max(removed, 1)
+            job = stop.job
+            stop = stop.after if forward else stop.before
+            if not job.pinned:
+                self.placer.remove(job)
         return most
 
     @cython.cfunc
     @cython.inline
-    def _list(self, task: Int) -> None:
-        self.waiting[self.count], self.listed[task] = task, True
-        self.count += 1
+    def _enlist_open(self, job: Job) -> None:
+        if not job.slots_filled():
+            self.placer.enlist(job)
 
     @cython.cfunc
-    def _order(self, centre: Int) -> None:
-        """Sort the waiting tasks: mostly by blurred score, else by nearness to the centre, or at random."""
-        tables, rule = self.tables, self.random.fraction()
-        for index in range(self.count):
-            task, priority = self.waiting[index], self.random.fraction()
-            if rule < 0.7:
-                priority = tables.score[task] * (1 + 0.8 * priority)
-            elif rule < 0.85:
-                priority = -length(tables.x[task] - tables.x[centre], tables.y[task] - tables.y[centre])
+    def _enlist_linked(self) -> None:
+        """Give the listed jobs' followers and rivals a chance too."""
+        for index in range(self.placer.count):
+            job = self.placer.waiting[index]
+            if job.group:
+                self._enlist_open(job.group[self.random.below(len(job.group))])
+                if self.random.below(2):
+                    self.placer.remove_rival(job)
+            if job.followers:
+                lag = job.followers[self.random.below(len(job.followers))]
+                self._enlist_open(lag.follower)
+
+    @cython.cfunc
+    def _order(self, centre: Job) -> None:
+        """Sort the waiting jobs: mostly by blurred score, else by distance from the centre, or at random."""
+        waiting, rule = self.placer.waiting, self.random.fraction()
+        for index in range(self.placer.count):
+            job = waiting[index]
+            job.priority = self.random.fraction()
+            if rule < BY_SCORE_CHANCE:
+                job.priority = job.score * (1 + SCORE_BLUR * job.priority)
+            elif rule < BY_SCORE_CHANCE + 0.15:
+                job.priority = -beeline(centre, job)
             place = index
-            while place > 0 and self.priority[place - 1] < priority:
-                self.waiting[place], self.priority[place] = self.waiting[place - 1], self.priority[place - 1]
+            while place > 0:
+                other = waiting[place - 1]
+                if other.priority >= job.priority:
+                    break
+                store(waiting, place, other)
                 place -= 1
-            self.waiting[place], self.priority[place] = task, priority
-        self.schedule.work += 20 * self.count
+            store(waiting, place, job)
+        self.instance.work += (20 + self.placer.count) * self.placer.count
 
     @cython.cfunc
-    def _put(self, task: Int, allowance: float) -> Flag:
-        wanted = self.tables.all_slots(task)
-        if wanted > 1:
-            self.inserter.one_each = self.random.fraction() < ODD_TEAM_CHANCE
-            if self.random.fraction() < ODD_TEAM_CHANCE:
-                wanted = 1 + self.random.below(wanted)
-        if not self.inserter.insert(task, wanted, LEADS, allowance) or self.schedule.update(2):
-            return True
-        self.schedule.drop(task)
-        return self.schedule.update(2)
+    def _recreate(self) -> None:
+        count, allowance, boldness = self.placer.count, 0.0, self.random.fraction()
+        if not count:
+            return
+        job = self.placer.waiting[0]
+        if boldness < CLUSTER_CHANCE:
+            self.placer.put_cluster(job, count + LARGEST_CLUSTER)
+        elif boldness < BOLD_CHANCE:
+            allowance = job.score * (1 + self.random.below(1 + self.random.below(count)))
+        for index in range(count):
+            job = self.placer.waiting[index]
+            self.placer.put(job, self._slots_to_fill(job), 0.0 if index else allowance)
+
+    @cython.cfunc
+    @cython.inline
+    def _slots_to_fill(self, job: Job) -> Int:
+        if job.width == 1:
+            return 1
+        self.placer.inserter.one_each = self.random.fraction() < ODD_TEAM_CHANCE
+        slots = job.kind.all_slots
+        return 1 + self.random.below(slots) if self.random.fraction() < ODD_TEAM_CHANCE else slots

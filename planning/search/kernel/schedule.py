@@ -1,291 +1,313 @@
-"""Routes under edit: their earliest schedule and value, worked out again only where they changed, and undo."""
+"""Routes under edit. An edit costs no more than the stops whose leg, team or time it changes."""
 
 from covey.planning.search.kernel import cython
 
 if not cython.compiled:
-    from covey.planning.search.kernel.agent_set import AgentSet
-    from covey.planning.search.kernel.cython import INFINITY, Flag, Floats, Int, Ints, floats, ints
-    from covey.planning.search.kernel.routes import Routes, clone, copy_route
-    from covey.planning.search.kernel.tables import Tables, agent_bit, count_slots, length
-
-TOLERANCE = cython.declare(cython.double, 1e-7)  # half of what the rules of a valid plan allow
+    from covey.planning.search.kernel.cython import INFINITY, Flag, Int, Ints, ints
+    from covey.planning.search.kernel.instance import Instance
+    from covey.planning.search.kernel.journal import Journal
+    from covey.planning.search.kernel.nodes import (
+        DEPOT,
+        FINISH,
+        ORIGIN,
+        VISIT,
+        Job,
+        Stop,
+        StopList,
+        Tour,
+        count_common,
+        count_slots,
+        with_mate,
+    )
+    from covey.planning.search.kernel.stand_off import choose_spot, nearness_at
+    from covey.planning.search.kernel.timing import TOLERANCE, Timing
+    from covey.planning.search.kernel.ways import Ways, copy_spot
 
 
 @cython.final
 @cython.cclass
 class Schedule:
-    """Edit `now`, call `update`, and then `keep` or `undo`."""
+    """Edit, call `update`, and then `keep` or `undo`."""
 
-    tables: Tables
-    now: Routes
-    kept: Routes
-    work: Int  # a count of steps that follows CPU time closely, and is the same in C and in Python
-    distance_price: (
-        Floats  # by agent: a small price on distance where travel is free, since a short route has room for more
-    )
+    instance: Instance
+    ways: Ways
+    journal: Journal
+    timing: Timing
+    edited: StopList  # since the last `update` that succeeded; some may have left their routes
+    usable: Ints  # room for one team
+    nothing: float  # what an image that earns nothing is charged, so that it stays only if another needs it
 
-    touched: AgentSet  # since `keep`
-    pending: AgentSet  # since `update`
-    reshaped: Ints  # by agent: its stops or their teams changed
-    restless: Ints  # by agent: its times may be out of date
-    team: Ints
-
-    def __init__(self, routes: Routes) -> None:
-        self.tables, self.now, self.kept, self.work = routes.tables, routes, clone(routes), 0
-        agents = self.tables.agents
-        self.touched, self.pending = AgentSet(agents), AgentSet(agents)
-        self.reshaped, self.restless, self.team = ints([0]) * agents, ints([0]) * agents, ints([0]) * 4
-        self.distance_price = floats([0.0]) * agents
-        for agent in range(self.tables.agents):
-            self.reshape(agent)
-
-    @cython.cfunc
-    def price_free_travel(self, price: float) -> None:
-        for agent in range(self.tables.agents):
-            self.distance_price[agent] = 0.0 if self.tables.travel_cost[agent] > 0 else price
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.ways, self.journal = instance, instance.ways, Journal(instance)
+        self.timing, self.edited, self.usable = Timing(instance, self.journal), StopList(), ints([0]) * 4
+        self.nothing = 1e-7 * instance.mean_score
 
     @cython.cfunc
     @cython.inline
-    def _wake(self, agent: Int) -> None:
-        self.restless[agent] = True
-        self.pending.add(agent)
-        self.touched.add(agent)
+    def edit(self, stop: Stop) -> None:
+        if not stop.edited:
+            stop.edited = True
+            self.edited.add(stop)
+            self.journal.touch(stop)
 
     @cython.cfunc
     @cython.inline
-    def reshape(self, agent: Int) -> None:
-        self.reshaped[agent] = True
-        self._wake(agent)
+    def _edit_next(self, stop: Stop) -> None:
+        """The next visit's toll depends on this stop, even across a turnaround."""
+        self.edit(stop.after)
+        if stop.after.kind == DEPOT:
+            self.edit(stop.after.after)
 
     @cython.cfunc
-    def reshape_team(self, task: Int) -> None:
-        for stop in range(self.tables.first[task], self.tables.first[task + 1]):
-            if 0 <= self.now.owner[stop] < self.tables.agents:
-                self.reshape(self.now.owner[stop])
+    def link(self, stop: Stop, behind: Stop) -> None:
+        tour, ahead = behind.tour, behind.after
+        self.journal.touch_tour(tour)
+        self.journal.touch(behind)
+        stop.before, stop.after, stop.tour, stop.routed, stop.start = behind, ahead, tour, True, -INFINITY
+        behind.after = ahead.before = stop
+        tour.size += stop.kind == VISIT
+        tour.busy += stop.duration
+        self.edit(stop)
+        self._edit_next(stop)
+        if self.instance.timed and stop.kind == DEPOT:
+            self.timing.loose.add(ahead)
+        self.instance.work += 16
 
     @cython.cfunc
-    def link(self, stop: Int, behind: Int) -> None:
-        agent = self.now.owner[behind]
-        self.now.join(stop, self.now.after[behind])
-        self.now.join(behind, stop)
-        self.now.owner[stop], self.now.ready[stop] = agent, -INFINITY
-        self.now.size[agent] += 1
-        self.reshape(agent)
+    def unlink(self, stop: Stop) -> None:
+        tour = stop.tour
+        self.journal.touch_tour(tour)
+        self.journal.touch(stop.before)
+        self.edit(stop)
+        self._edit_next(stop)
+        stop.before.after, stop.after.before, stop.routed = stop.after, stop.before, False
+        tour.size -= stop.kind == VISIT
+        tour.busy -= stop.duration
+        self._set_leg(stop, 0.0)
+        self._set_money(stop, 0.0, 0.0)
+        if self.instance.timed:
+            self.timing.loose.add(stop.after)
+            if stop.job.synced or stop.job.lagged:
+                self.timing.loosen_linked(stop.job)
+        self.instance.work += 20
 
     @cython.cfunc
-    def unlink(self, stop: Int) -> None:
-        agent = self.now.owner[stop]
-        self.now.join(self.now.before[stop], self.now.after[stop])
-        self.now.owner[stop] = -1
-        self.now.size[agent] -= 1
-        self.reshape(agent)
-
-    @cython.cfunc
-    def add(self, task: Int, part: Int, behind: Int) -> None:
-        """Give the owner of `behind` a part of the task as its next visit."""
-        stop = self.tables.stop_for(task, part)
-        self.now.part[stop] = part
+    def add(self, job: Job, part: Int, behind: Stop) -> None:
+        """Give the tour of `behind` a part of the job as its next visit. Call `form_team` when all have theirs."""
+        stop = job.stop_for(part)
         self.link(stop, behind)
-        self.now.stand(stop, self.tables.reach[task], -1.0)
+        choose_spot(stop, job, behind, stop.after, self.ways)
+        stop.part, stop.nearness = part, nearness_at(stop, job)
+        if self.instance.timed and not self.ways.geometric:  # it may be a short cut
+            way_round = self.ways.between(behind, stop) + self.ways.between(stop, stop.after)
+            if way_round < stop.after.leg or way_round == INFINITY:
+                self.timing.loose.add(stop.after)
 
     @cython.cfunc
-    def drop(self, task: Int) -> None:
-        for stop in range(self.tables.first[task], self.tables.first[task + 1]):
-            if self.now.owner[stop] >= 0:
+    def add_depot(self, behind: Stop) -> Stop:
+        depot = self.instance.spare_depot(behind.tour)
+        self.link(depot, behind)
+        copy_spot(depot, behind.tour.finish)
+        return depot
+
+    @cython.cfunc
+    def moved(self, stop: Stop) -> None:
+        """Note that the stop stands somewhere else."""
+        stop.nearness = nearness_at(stop, stop.job)
+        self.journal.touch_tour(stop.tour)
+        self.edit(stop)
+        self.edit(stop.after)
+        if self.instance.timed:
+            self.timing.loose.add(stop)
+
+    @cython.cfunc
+    def drop(self, job: Job) -> None:
+        for stop in job.stops:
+            if stop.routed:
                 self.unlink(stop)
 
     @cython.cfunc
-    def has_spare(self, task: Int) -> Flag:
+    def form_team(self, job: Job) -> Flag:
+        """Tell each of the job's stops about the others. False if the team earns nothing or has a spare member."""
+        stop = job.stops[0]
+        if job.width == 1:
+            stop.share = job.score
+            return True
+        slots = job.slots_filled()
+        share = job.share_among(count_slots(slots))
         size: Int = 0
-        for stop in range(self.tables.first[task], self.tables.first[task + 1]):
-            if self.now.owner[stop] >= 0:
-                self.team[size] = self.now.owner[stop]
+        for stop in job.stops:
+            if stop.routed:
+                stop.share = share * count_slots(stop.part)
+                self._note_mates(stop)
+                self.usable[size] = job.slots_for(stop.tour)
                 size += 1
-        return self.tables.has_spare(task, self.team, size, self.now.slots_filled(task))
+        if share == 0 and slots != job.kind.all_slots:
+            return False
+        return size == 1 or not self.instance.minimal or not job.has_spare(self.usable, size, slots)
 
     @cython.cfunc
-    def update(self, patience: Int) -> Flag:
+    @cython.inline
+    def _note_mates(self, stop: Stop) -> None:
+        stop.mates = stop.mate_count = 0
+        for mate in stop.job.stops:
+            if mate.routed and mate is not stop:
+                stop.mates, stop.mate_count = with_mate(stop.mates, mate.tour.agent), stop.mate_count + 1
+        self.journal.touch_tour(stop.tour)
+        self.edit(stop)
+        self._edit_next(stop)
+        self.instance.work += 20
+
+    @cython.cfunc
+    def update(self) -> Flag:
         """Bring times and values up to date. False if the routes cannot be flown; edit on, or undo."""
-        for index in range(self.pending.size):
-            agent = self.pending.members[index]
-            if self.reshaped[agent] and not self._measure(agent):
-                return False
-        if not self._find_times(patience):
+        if not (self._measure_all() and self._within_means()):
             return False
-        for index in range(self.pending.size):
-            if not self._price(self.pending.members[index]):
-                return False
-        self.pending.clear()
+        if self.instance.timed and not self.timing.solve(self.edited):
+            return False
+        if self.instance.decays:
+            self._price_all(self.timing.retimed)
+            self._price_all(self.edited)
+        for index in range(self.journal.origins.size):
+            self._note_end(self.journal.tour(index))
+        self._forget_edits()
         return True
 
     @cython.cfunc
-    def _measure(self, agent: Int) -> Flag:
-        """Distances and costs, which do not depend on time."""
-        tables, now = self.tables, self.now
-        if now.size[agent] > tables.horizon[agent]:
-            return False
-        distance = spent = 0.0
-        last = tables.origin[agent]
-        for _ in range(now.size[agent]):
-            stop = now.after[last]
-            now.leg[stop] = length(now.x[stop] - now.x[last], now.y[stop] - now.y[last])
-            distance += now.leg[stop]
-            spent += self._engage(agent, last, stop)
-            last = stop
-        stop = tables.finish[agent]
-        flies: Flag = now.size[agent] > 0 or tables.away[agent] > 0
-        now.leg[stop] = length(now.x[stop] - now.x[last], now.y[stop] - now.y[last]) * tables.somewhere[stop] * flies
-        now.distance[agent] = distance + now.leg[stop]
-        now.spent[agent] = spent + tables.travel_cost[agent] * now.distance[agent]
-        self.work += 10 + 4 * now.size[agent]
-        if now.size[agent] and now.spent[agent] > tables.resources[agent] + TOLERANCE:
-            return False
-        self.reshaped[agent] = False
+    def _measure_all(self) -> Flag:
+        index: Int = 0
+        while index < self.edited.size:
+            stop = self.edited.items[index]
+            index += 1
+            if stop.routed and stop.kind != ORIGIN:
+                while stop.kind != VISIT and stop.before.kind == DEPOT:  # a sortie with no visit
+                    self.unlink(stop.before)
+                if stop.kind == DEPOT and stop.before.kind == ORIGIN and stop.tour.charged:
+                    self.unlink(stop)
+                    index = 0
+                else:
+                    self._measure(stop)
+            if self.instance.has_links and not self._obeys_links(stop.job):
+                return False
+        self.instance.work += 20 + 12 * index
         return True
 
     @cython.cfunc
     @cython.inline
-    def _engage(self, agent: Int, last: Int, stop: Int) -> float:
-        """Note a stop's mates and worth, and return what its images, merges and splits cost."""
-        task = self.tables.task[stop]
-        if self.tables.width(task) == 1:  # the common case, in short
-            self.now.mates[stop] = self.now.team_bits[stop] = 0
-            self.now.toll[stop] = self.tables.split_cost[agent] * self.now.mates[last]
-            self.now.worth[stop] = self.tables.score[task] * self.now.nearness[stop]
-            return self.tables.cost[task] + self.now.toll[stop]
-        first, own = self.tables.first[task], count_slots(self.now.part[stop])
-        images = own
-        mates: Int = 0
-        stayed: Int = 0
-        team_bits: Int = 0
-        for other in range(first, self.tables.first[task + 1]):
-            mate = self.now.owner[other]
-            if mate >= 0 and other != stop:
-                mates += 1
-                images += count_slots(self.now.part[other])
-                team_bits |= agent_bit(mate)
-                stayed += self.now.stop_of(self.tables.task[last], mate) >= 0
-                self.work += 3
-        merges, splits = mates - stayed, self.now.mates[last] - stayed
-        self.now.mates[stop], self.now.team_bits[stop] = mates, team_bits
-        self.now.toll[stop] = self.tables.merge_cost[agent] * merges + self.tables.split_cost[agent] * splits
-        self.now.worth[stop] = own * self.tables.share[first + images - 1] * self.now.nearness[stop]
-        return own * self.tables.cost[task] + self.now.toll[stop]
-
-    @cython.cfunc
-    def _find_times(self, patience: Int) -> Flag:
-        """Repeat until no time moves. If mates wait for each other in a circle, that never happens.
-
-        So give up after `patience` more rounds than the longest route has stops.
-        """
-        rounds: Int = 0
-        longest: Int = 0
-        moved = True
-        while moved:
-            if rounds > patience + longest:
-                return False
-            rounds += 1
-            moved = False
-            index: Int = 0
-            while index < self.pending.size:
-                agent = self.pending.members[index]
-                if self.restless[agent]:
-                    self._retime(agent)
-                    moved, longest = True, max(longest, self.now.size[agent])
-                index += 1
-        return True
-
-    @cython.cfunc
-    def _retime(self, agent: Int) -> None:
-        tables, now = self.tables, self.now
-        self.restless[agent] = False
-        stop = tables.origin[agent]
-        free_at, speed = now.start[stop], tables.speed[agent]
-        for _ in range(now.size[agent]):
-            stop = now.after[stop]
-            task = tables.task[stop]
-            now.ready[stop] = now.start[stop] = max(free_at + now.leg[stop] / speed, tables.opens[stop])
-            if now.mates[stop]:
-                self._meet(stop, task)
-            free_at = now.start[stop] + tables.duration[task]
-        stop = tables.finish[agent]
-        now.ready[stop] = now.start[stop] = free_at + now.leg[stop] / speed
-        self.work += 6 + 3 * now.size[agent]
+    def _measure(self, stop: Stop) -> None:
+        """What does not depend on time."""
+        stop.tour.slack_known = False
+        stays: Flag = stop.anywhere or (stop.kind == FINISH and stop.before.kind == ORIGIN and not stop.tour.away)
+        self._set_leg(stop, 0.0 if stays else self.ways.between(stop.before, stop))
+        if stop.kind == VISIT:
+            last = stop.before.before if stop.before.kind == DEPOT else stop.before
+            stayed = count_common(stop.mates, last.mates)
+            merges, splits = stop.mate_count - stayed, last.mate_count - stayed
+            stop.toll = stop.tour.merge_cost * merges + stop.tour.split_cost * splits
+            earned = stop.earned if self.instance.decays else self._earned(stop)
+            self._set_money(stop, stop.toll + stop.job.cost * count_slots(stop.part), earned)
 
     @cython.cfunc
     @cython.inline
-    def _meet(self, stop: Int, task: Int) -> None:
-        """Start no more than `t_corr` before the last mate is ready, and wake the mates whose start that moves."""
-        first, end = self.tables.first[task], self.tables.first[task + 1]
-        last = -INFINITY
-        for other in range(first, end):
-            if self.now.owner[other] >= 0:
-                last = max(last, self.now.ready[other])
-        floor = last - self.tables.t_corr[task]
-        self.now.start[stop] = max(self.now.ready[stop], floor)
-        for other in range(first, end):
-            mate = self.now.owner[other]
-            if 0 <= mate < self.tables.agents and self.now.start[other] != max(self.now.ready[other], floor):
-                self._wake(mate)
-        self.work += 8
+    def _set_leg(self, stop: Stop, leg: float) -> None:
+        blocked: Flag = leg == INFINITY
+        leg = 0.0 if blocked else leg
+        stop.tour.blocks += blocked - stop.blocked
+        stop.tour.distance += leg - stop.leg
+        stop.leg, stop.blocked = leg, blocked
 
     @cython.cfunc
-    def _price(self, agent: Int) -> Flag:
-        """The route's value and, from its end backward, how late each stop may start."""
-        tables, now = self.tables, self.now
-        ahead = tables.finish[agent]
-        latest = now.latest[ahead] = tables.t_end[tables.task[ahead]]
-        if now.size[agent] and now.start[ahead] > latest + TOLERANCE:
-            return False
-        value = 0.0 - now.spent[agent]  # never a negative zero, which has another digest
-        self.work += 6 + (8 if tables.decays else 3) * now.size[agent]
-        for _ in range(now.size[agent]):
-            stop = now.before[ahead]
-            task = tables.task[stop]
-            if now.start[stop] > tables.closes[stop] + TOLERANCE:
+    @cython.inline
+    def _set_money(self, stop: Stop, charge: float, earned: float) -> None:
+        stop.tour.charges += charge - stop.charge
+        stop.tour.earned += earned - stop.earned
+        stop.charge, stop.earned = charge, earned
+
+    @cython.cfunc
+    @cython.inline
+    def _earned(self, stop: Stop) -> float:
+        earned = stop.share * stop.nearness * stop.job.freshness(stop.start)
+        return earned if earned > 0 else -self.nothing
+
+    @cython.cfunc
+    def _price_all(self, stops: StopList) -> None:
+        for index in range(stops.size):
+            stop = stops.items[index]
+            if stop.routed and stop.kind == VISIT:
+                self._set_money(stop, stop.charge, self._earned(stop))
+        self.instance.work += 10 * stops.size
+
+    @cython.cfunc
+    def _obeys_links(self, job: Job) -> Flag:
+        """The parts of `after` and `group` that are not about time."""
+        self.instance.work += 4 * (len(job.followers) + len(job.firsts) + len(job.group))
+        if job.followers and not job.is_complete():
+            for lag in job.followers:
+                if lag.follower.slots_filled():
+                    return False
+        if job.pinned or not job.slots_filled():
+            return True
+        for lag in job.firsts:
+            if not lag.first.is_complete():
                 return False
-            latest = min(latest - (now.leg[ahead] / tables.speed[agent] + tables.duration[task]), tables.closes[stop])
-            earned = now.worth[stop] * tables.freshness(task, now.start[stop])
-            now.latest[stop], now.urgency[stop] = latest, earned * tables.decay[task]
-            value += earned
-            ahead = stop
-        now.value[agent] = value
+        for rival in job.group:  # noqa: SIM110 (a generator would run at the speed of Python)
+            if rival is not job and rival.slots_filled():
+                return False
         return True
+
+    @cython.cfunc
+    def _within_means(self) -> Flag:
+        """An agent with no visit is not held to its limits, since no plan could help it."""
+        for index in range(self.journal.origins.size):
+            tour = self.journal.tour(index)
+            if not tour.size:
+                continue
+            if tour.size > tour.horizon or tour.spent() > tour.resources + TOLERANCE:
+                return False
+            if not self.instance.timed and tour.spare_time() < -TOLERANCE:
+                return False
+        self.instance.work += 8 * self.journal.origins.size
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    def _note_end(self, tour: Tour) -> None:
+        if not tour.size:
+            tour.end = -INFINITY
+        elif self.instance.timed:
+            tour.end = tour.finish.before.start + tour.finish.before.duration
+        else:
+            tour.end = tour.origin.opens + (tour.distance - tour.finish.leg) / tour.speed + tour.busy
+
+    @cython.cfunc
+    @cython.inline
+    def _forget_edits(self) -> None:
+        for index in range(self.edited.size):
+            stop = self.edited.items[index]
+            stop.edited = False
+        self.edited.size = self.timing.loose.size = 0
 
     @cython.cfunc
     def gain(self) -> float:
-        """What the edits since `keep` add to the plan's value."""
+        """What the edits since `keep` add to the plan's value: minus infinity while a route lacks a way."""
+        for index in range(self.journal.origins.size):
+            if self.journal.tour(index).blocks and self.journal.tour(index).size:
+                return -INFINITY
+        return self.gain_so_far()
+
+    @cython.cfunc
+    def gain_so_far(self) -> float:
         gain = 0.0
-        for index in range(self.touched.size):
-            agent = self.touched.members[index]
-            gain += self.now.value[agent] - self.kept.value[agent]
+        for index in range(self.journal.origins.size):
+            tour = self.journal.tour(index)
+            gain += tour.gain_over(tour.kept)
         return gain
 
     @cython.cfunc
-    def saving(self) -> float:
-        """What they save in free travel, at its small price."""
-        saving = 0.0
-        for index in range(self.touched.size):
-            agent = self.touched.members[index]
-            saving += self.distance_price[agent] * (self.kept.distance[agent] - self.now.distance[agent])
-        return saving
-
-    @cython.cfunc
     def keep(self) -> None:
-        self._level(self.kept, self.now)
+        self.journal.keep()
 
     @cython.cfunc
     def undo(self) -> None:
-        self._level(self.now, self.kept)
-
-    @cython.cfunc
-    def _level(self, target: Routes, source: Routes) -> None:
-        for index in range(self.touched.size):
-            target.clear(self.touched.members[index])
-        for index in range(self.touched.size):
-            agent = self.touched.members[index]
-            copy_route(target, source, agent)
-            self.reshaped[agent] = self.restless[agent] = False
-            self.work += 10 + 5 * source.size[agent]
-        self.touched.clear()
-        self.pending.clear()
+        self._forget_edits()
+        self.journal.undo()
