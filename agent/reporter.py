@@ -34,6 +34,7 @@ class StatusReporter:
         self._words = Wording(config, core.ledger)
         self._reach = self._ever = core.membership.reach
         self._turn_told = self._agreement_told = self._bids_told = self._route_told = object()
+        self._took_work = True
         self._outlook = -1, 0.0  # the claims that it is of, and their worth to us
         if debug:
             core.on_event, core.ledger.on_record = self._log_event, self._log_record
@@ -96,6 +97,7 @@ class StatusReporter:
         core, executive = self._core, self._core.follower.executive
         entries, executive.entries = executive.entries, []
         self._log_reach()
+        self._log_vehicle()
         turn = core.ledger.turn
         if core.is_settled and turn and self._turn_told != (plan := turn.s if self._config.fly else core.digest):
             self._turn_told = plan
@@ -128,6 +130,13 @@ class StatusReporter:
         if back := (membership.reach - self._reach) & self._ever:
             self._lines.append(LogLine("info", f"hears of {self._words.agents(back)} again"))
         self._reach, self._ever = membership.reach, self._ever | membership.reach
+
+    def _log_vehicle(self) -> None:
+        executive = self._core.follower.executive
+        if executive.takes_work != self._took_work:
+            self._took_work = executive.takes_work
+            hands_over = LogLine("warning", f"hands its work over: {executive.doing}")
+            self._lines.append(LogLine("info", "takes work again") if executive.takes_work else hands_over)
 
     def _route_in_words(self) -> str:
         return listed(map(self._words.visit, self._route())) or "nothing to do"

@@ -19,6 +19,7 @@ class VehicleState(NamedTuple):
     failed: Loadout = ()  # sensors
     time: Time = 0.0  # when it is at `position` and free to leave, which during an image lies ahead
     airborne: Annotated[float, Field(ge=0, le=1e15)] = 0.0  # the endurance that is used up by then
-    speed: Positive | None = None  # as measured, if that is less than the scenario's
+    speed: Positive | None = None  # to plan with, once a real vehicle has strayed from the model
     world_state: Annotated[tuple[Time, ...], Field(max_length=8)] = ()  # see Member
     renewed_for: tuple[Count, Count] | None = None  # the task and stamp of the claim whose turnaround it has made
+    endurance: Annotated[float, Field(ge=0, le=1e15)] | None = None  # `airborne`, and what its energy still allows

@@ -11,6 +11,7 @@ from covey.agent.claims.stops import in_order, stops_of, taken_groups
 from covey.agent.claims.teams import slots_of
 from covey.agent.flight.executive import Executive
 from covey.agent.flight.flight_model import FlightModel, Stop
+from covey.agent.flight.real_executive import RealExecutive
 from covey.agent.flight.vehicle import FullVehicle
 from covey.agent.gossip.gossiper import Gossiper
 from covey.agent.gossip.own_records import OwnRecords
@@ -51,7 +52,8 @@ class RouteFollower:
         self._mean_score = fmean(task.score for task in config.tasks) if config.tasks else 0.0
 
     def _executive(self, state: VehicleState) -> Executive:
-        return Executive(self._model, state, self._vehicle, self._config.settings.time_scale)
+        model, second = self._model, self._config.settings.time_scale
+        return RealExecutive(model, state, self._vehicle, second) if self._vehicle else Executive(model, state, second)
 
     def _begin(self) -> None:
         """If an earlier process of ours has flown, go on from what it last told the fleet."""
@@ -76,7 +78,7 @@ class RouteFollower:
         self._close_tasks(self._ledger.changed_tasks, now)
         self.note_changes()
         self._ledger.changed_tasks.clear()
-        self._is_stale |= self._depends_on_others and reach is not self._reach
+        self._is_stale |= executive.needs_stops or (self._depends_on_others and reach is not self._reach)
         self._reach = reach
         self._publish_images(now)
         if executive.imaging in self._ledger.closed:
@@ -108,11 +110,14 @@ class RouteFollower:
             taken = taken_groups(ledger)
             stops = [s for s in stops if s.task.group is None or taken.get(s.task.group, s.visit.task) == s.visit.task]
             stops = [kept for stop in stops if (kept := in_order(ledger, stop, self._me, self._absences.is_trusted))]
-        if self._model.agent.endurance < math.inf or self._model.world.is_orbital or not stops:
+        if self._model.world.is_orbital or not stops:
             return stops
-        # Alone, sooner is never worse, unless another task is timed by this one.
         firsts = {rule.task for task in ledger.tasks.values() for rule in task.after or ()}
-        return [s if s.visit.mates or s.task.after or s.task.id in firsts else s._replace(earliest=0.0) for s in stops]
+        stops = [stop._replace(is_timed=True) if stop.task.after or stop.task.id in firsts else stop for stop in stops]
+        if self._model.endurance(self.executive.state) < math.inf:
+            return stops
+        # Alone, sooner is never worse.
+        return [stop if stop.visit.mates or stop.is_timed else stop._replace(earliest=0.0) for stop in stops]
 
     def _publish_images(self, now: float) -> None:
         ledger, finished = self._ledger, self.executive.finished
@@ -150,8 +155,9 @@ class RouteFollower:
         executive = self.executive
         if executive.needs_plan or executive.has_turned:
             self._requests += executive.needs_plan
-            doing = executive.goal, self._requests, executive.imaging, not executive.unavailable
-            self._own.write(Motion(self._me, 0, executive.state, *doing), now, is_urgent=executive.needs_plan)
+            doing = executive.goal, self._requests, executive.imaging, executive.takes_work
+            motion = Motion(self._me, 0, executive.state_to_publish(), *doing)
+            self._own.write(motion, now, is_urgent=executive.needs_plan)
             executive.needs_plan = executive.has_turned = False
 
     def _regroup(self, time: float, now: float) -> None:
@@ -180,4 +186,5 @@ class RouteFollower:
         there = self._model.travel(state, self._model.legs_to(state.position, place))
         mean_score = self._mean_score or fmean([task.score for task in self._ledger.tasks.values()] or [0.0])
         is_cheap = there.spent - state.spent <= REGROUP_PRICE * mean_score and there.spent <= agent.resources / 2
-        return state.away and is_cheap and there.time <= agent.return_by and there.airborne <= agent.endurance
+        is_in_time = there.time <= agent.return_by and there.airborne <= self._model.endurance(there)
+        return state.away and is_cheap and is_in_time

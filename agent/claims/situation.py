@@ -12,6 +12,7 @@ from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.stops import latest_start, stops_of, taken_groups
 from covey.agent.claims.teams import order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel
+from covey.agent.flight.progress import MEETING_MARGIN
 from covey.planning.model import Agent, Task
 from covey.planning.plan import Member, Problem, Team, Visit, image_count
 from covey.planning.remaining import remaining_tasks
@@ -49,6 +50,11 @@ def before_takeoff(config: FleetConfig, ledger: Ledger, agents: Mapping[int, Age
     is_broken = any(team and (key not in tasks or team.keys() - members.keys()) for key, team in teams.items())
     problem = Problem(members, tasks, config.minimal, world=config.world)
     return Situation(problem, _routes(ledger, members, teams), list(ledger.tasks), is_broken)
+
+
+def _with_room_to_be_late(task: Task) -> Task:
+    """A real vehicle's arrival is a guess, so a plan leaves a part of `t_corr` unused."""
+    return task.model_copy(update={"t_corr": max(task.t_corr - MEETING_MARGIN, 0.0)}) if task.sensors[1:] else task
 
 
 class InFlight:
@@ -158,6 +164,7 @@ class InFlight:
     def _tasks(self, over: Mapping[int, Closed], word_takes: float) -> dict[int, Task]:
         ledger, tasks, ended = self._ledger, dict[int, Task](), dict[str, float | None]()
         groups = set(taken_groups(ledger))
+        are_vehicles_real = any(found.state.speed is not None for found in self._forecasts.values())
         for closed in (*ledger.closed.values(), *over.values()):
             ended[ledger.name_of(closed)[0] or ""] = closed.ended if closed.outcome == "done" else None
         for key, task in sorted(ledger.tasks.items()):
@@ -167,6 +174,7 @@ class InFlight:
                 groups |= {task.group} if task.group else set()
                 tasks |= {key: task.model_copy(update={"after": None})} if self._ahead[key] else {}
             elif key not in over and (left := self._what_is_left(key, task)):
+                left = _with_room_to_be_late(left) if are_vehicles_real else left
                 tasks[key] = self._with_time_for_word(left, word_takes) if left.after else left
         return remaining_tasks(tasks, ended, groups)
 

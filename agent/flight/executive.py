@@ -1,4 +1,4 @@
-"""The executive: it takes a vehicle through its stops, in mission time.
+"""The executive: it takes the built-in vehicle through its stops, in mission time.
 
 Of the paper's states (Figure 9), move, wait and perform are here. Planning runs beside them, so nothing stops for it.
 """
@@ -7,12 +7,9 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import ClassVar
 
 from covey.agent import timers
 from covey.agent.flight.flight_model import Flight, FlightModel, Leg, Stop
-from covey.agent.flight.speed import SpeedEstimator
-from covey.agent.flight.vehicle import FullVehicle, StraightLine, Telemetry
 from covey.planning.plan import visit_score
 from covey.planning.travel import Point, distance, toward
 from covey.protocol.control import Entry, Failed, Fix, Imaged, NamedVisit, Stopped
@@ -27,22 +24,21 @@ class Phase(Enum):
 
 
 class Executive:
-    def __init__(self, model: FlightModel, state: VehicleState, vehicle: FullVehicle | None, second: float) -> None:
+    is_own_vehicle = False
+
+    def __init__(self, model: FlightModel, state: VehicleState, second: float) -> None:
         """`second` is one second in mission time."""
         self.entries: list[Entry] = []  # for the coordinator
         self.finished: list[Stop] = []  # with the starts and sensors of the images that were really taken
         self.needs_plan = False  # the claims no longer fit the facts
+        self.needs_stops = False  # it may now make some that it had dropped
         self.has_turned = False  # what the fleet knows of its motion is out of date
         self.is_down = False
         self.unavailable: str | None = None  # why the vehicle takes no commands
         self.stuck_since: float | None = None
         self.earned = self.expected = 0.0  # score so far, if its mates kept their word; utility by the route's end
-        self.is_own_vehicle = vehicle is not None
         self._model, self._second = model, second
-        self._vehicle = vehicle or StraightLine(state.position, model.agent.speed)
-        self._speed = SpeedEstimator(model.agent.speed, second)
-        x, y = self._vehicle.report(state.time).position
-        self._state = state._replace(position=(float(x), float(y)))  # as of the last fix
+        self._state = state  # as of the last fix
         self._phase, self._time = Phase.REST, state.time
         self._stops: deque[Stop] = deque()  # those that can be made
         self._legs: deque[Leg] = deque()  # to the first of them, or home
@@ -50,7 +46,6 @@ class Executive:
         self._imaging: Stop | None = None
         self._before_image = self._state
         self._regroup_at: Point | None = None
-        self._is_behind = False
 
     # The state machine: for each phase, when it ends, and what happens then.
 
@@ -62,20 +57,18 @@ class Executive:
     def _depart(self, time: float) -> Phase:
         if not self._legs:
             return Phase.WAIT
-        leg, self._is_behind, self.has_turned = self._legs[0], False, True
-        self._state = self._model.departed(self._state, leg, time)
-        self.entries.append(Fix("fix", time, self._state.position))
-        (self._vehicle.land_at if leg.lands else self._vehicle.go_to)(leg.target, time)
+        self._state, self.has_turned = self._model.departed(self._state, self._legs[0], time), True
+        self._fix(time, self._state.position)
         return Phase.MOVE
 
     def _arrival(self) -> float:
         state = self._state
-        expected = state.time + distance(state.position, self._legs[0].target) / self._model.speed(state)
-        return max(expected, state.time + timers.ARRIVAL_POLL * self._second) if self._is_behind else expected
+        return state.time + distance(state.position, self._legs[0].target) / self._model.speed(state)
 
     def _arrive(self, time: float) -> Phase:
-        self._observe(self._vehicle.report(time), time, is_due=True)
-        return self._phase
+        self._state = self._model.moved(self._state, self._legs[0].target, time)
+        self._fix(time, self._state.position)
+        return self._end_leg()
 
     def _beginning(self) -> float:
         stop = self._stops[0]
@@ -89,7 +82,6 @@ class Executive:
             return self._rest()
         visit = stop.visit._replace(start=time)
         self._imaging, self.has_turned = stop._replace(visit=visit), True
-        self._vehicle.take_image(stop.task, visit.sensors, time)
         named = NamedVisit(stop.task.id, visit.sensors, time, visit.position, visit.mates)
         self.entries.append(Imaged("imaged", visit.task, named))
         self._state = self._model.imaged(self._state, stop, time + stop.task.duration)
@@ -105,29 +97,40 @@ class Executive:
             self.finished.append(self._imaging._replace(visit=visit._replace(sensors=lasted)))
             self.earned += visit_score(self._imaging.task, visit._replace(sensors=lasted))
         self._imaging, self.has_turned = None, True
-        self.entries.append(Fix("fix", time, self._state.position))
+        self._fix(time, self._state.position)
         return self._rest()
 
-    _PHASES: ClassVar[dict[Phase, tuple[Callable[["Executive"], float], Callable[["Executive", float], Phase]]]] = {
-        Phase.REST: (_departure, _depart),
-        Phase.MOVE: (_arrival, _arrive),
-        Phase.WAIT: (_beginning, _begin),
-        Phase.PERFORM: (_end, _finish),
-    }
+    def _end_of_phase(self) -> tuple[Callable[[], float], Callable[[float], Phase]]:
+        match self._phase:
+            case Phase.REST:
+                return self._departure, self._depart
+            case Phase.MOVE:
+                return self._arrival, self._arrive
+            case Phase.WAIT:
+                return self._beginning, self._begin
+            case Phase.PERFORM:
+                return self._end, self._finish
 
     @property
     def due(self) -> float:
-        return math.inf if self.is_down else self._PHASES[self._phase][0](self)
+        return math.inf if self.is_down else self._end_of_phase()[0]()
 
     def advance(self, time: float) -> None:
         """Steps happen at their own times, not at the time of this call, so a late timer costs the plan nothing."""
         while (due := self.due) <= time:
             self._time = max(self._time, due)
-            self._phase = self._PHASES[self._phase][1](self, due)
-        if time > self._time and not self.is_down:
-            self._time = time
-            if self.is_own_vehicle:
-                self._observe(self._vehicle.report(time), time, is_due=False)
+            self._phase = self._end_of_phase()[1](due)
+        if not self.is_down:
+            self._time = max(self._time, time)
+
+    def _end_leg(self) -> Phase:
+        leg = self._legs.popleft()
+        self._state = self._model.landed(self._state) if leg.lands else self._state
+        self.has_turned |= not self._legs and not self._stops
+        return Phase.REST
+
+    def _fix(self, time: float, position: Point) -> None:
+        self.entries.append(Fix("fix", time, position))
 
     def _rest(self) -> Phase:
         """Make for the next stop that can still be made."""
@@ -147,45 +150,6 @@ class Executive:
             self._legs = deque(self._model.legs_to(state.position, self._regroup_at)) if self._regroup_at else deque()
             self._legs = self._legs or deque(self._model.legs_home(state))
 
-    def _observe(self, telemetry: Telemetry, time: float, is_due: bool) -> None:
-        position = float(telemetry.position[0]), float(telemetry.position[1])
-        noise = 1e-6 * self._model.agent.speed * self._second
-        is_off_course = self._phase is Phase.MOVE and distance(position, self.position_at(self._time)) > noise
-        if is_due or is_off_course:
-            self._measure_speed(position, time)
-            self._fix(position, time)
-            self._is_behind = not telemetry.arrived
-            if telemetry.arrived:
-                self._end_leg()
-            if is_off_course or not telemetry.arrived:
-                self._revise(self._stops)
-        if telemetry.unavailable != self.unavailable:
-            self.unavailable, self.needs_plan = telemetry.unavailable, True
-            self._revise(())
-        for sensor in sorted(set(self._model.agent.sensors).intersection(telemetry.failed_sensors)):
-            if sensor not in self._state.failed:
-                self.fail_sensor(sensor)
-        if telemetry.bus_failed:
-            self.fail_bus()
-
-    def _end_leg(self) -> None:
-        """A real vehicle stops a little off its target, and counts as being there."""
-        leg = self._legs.popleft()
-        self._state, self._phase = self._state._replace(position=leg.target), Phase.REST
-        self._state = self._model.landed(self._state) if leg.lands else self._state
-        self.has_turned |= not self._legs and not self._stops
-
-    def _measure_speed(self, position: Point, time: float) -> None:
-        state, target = self._state, self._legs[0].target
-        progress = distance(state.position, target) - distance(position, target)
-        speed = self._speed.update(progress, time - state.time, self._model.speed(state))
-        if speed != self._model.speed(state):
-            self._state, self.needs_plan = state._replace(speed=speed), True
-
-    def _fix(self, position: Point, time: float) -> None:
-        self._state = self._model.moved(self._state, position, time)
-        self.entries.append(Fix("fix", time, position))
-
     def position_at(self, time: float) -> Point:
         """Where the vehicle should be then, on its present leg."""
         state = self._state
@@ -196,9 +160,8 @@ class Executive:
     def _revise(self, stops: Sequence[Stop]) -> None:
         """Take on what can be made of `stops`, and turn the vehicle if its next leg has changed."""
         now, leg = self.state, self._legs[0] if self._phase is Phase.MOVE else None
-        flights = [] if self.unavailable else self._model.powered_flights(now, stops)
-        late = timers.LATE * self._second
-        self.needs_plan |= len(flights) < len(stops) or any(f.start > f.stop.visit.start + late for f in flights)
+        flights = self._model.powered_flights(now, stops) if self.takes_work else []
+        self.needs_plan |= len(flights) < len(stops) or self._is_late(flights)
         self._stops = deque(flight.stop for flight in flights)
         to_earn = sum(visit_score(flight.stop.task, flight.stop.visit) for flight in flights)
         last = flights[-1].after if flights else now
@@ -211,10 +174,11 @@ class Executive:
         if leg and self._legs and (self._legs[0].target, self._legs[0].lands) == (leg.target, leg.lands):
             return
         if leg:
-            self.entries.append(Fix("fix", self._time, now.position))
-            if not self._legs and not self.unavailable:
-                self._vehicle.hold_position(self._time)
+            self._fix(self._time, now.position)
         self._state, self._phase = now, Phase.REST
+
+    def _is_late(self, flights: Sequence[Flight]) -> bool:
+        return any(flight.start > flight.stop.visit.start + timers.LATE * self._second for flight in flights)
 
     # What the agent asks of it.
 
@@ -223,6 +187,14 @@ class Executive:
         """At this time, or at the end of the image or turnaround that it is in."""
         state = self._state
         return state if self._time <= state.time else self._model.moved(state, self.position_at(self._time), self._time)
+
+    def state_to_publish(self) -> VehicleState:
+        """What the others are to plan with."""
+        return self.state
+
+    @property
+    def takes_work(self) -> bool:
+        return not self.unavailable and self.stuck_since is None
 
     @property
     def stops(self) -> Sequence[Stop]:
@@ -250,10 +222,10 @@ class Executive:
             return self.unavailable or f"imaging {self._imaging and self._imaging.task.id}"
         if self._stops:
             return f"{'flying to' if self.is_moving else 'waiting for'} {self._stops[0].task.id}"
-        return "" if self.is_idle else "flying home" if self._legs[-1].lands else "flying toward the fleet"
+        return "" if not self._legs else "flying home" if self._legs[-1].lands else "flying toward the fleet"
 
     def follow(self, stops: Sequence[Stop]) -> None:
-        self._regroup_at = None if stops else self._regroup_at
+        self.needs_stops, self._regroup_at = False, None if stops else self._regroup_at
         self._revise([stop for stop in stops if stop.visit.task != self.imaging])
 
     def regroup(self, place: Point | None) -> None:
@@ -265,22 +237,19 @@ class Executive:
     def break_off(self) -> None:
         """Give up the image that it is taking. It is paid for all the same."""
         if self._imaging:
-            self._vehicle.abandon_image(self._time)
             self._state = self._model.imaged(self._before_image, self._imaging, self._time)._replace(
                 failed=self._state.failed
             )
-            self.entries += Stopped("stopped", self._time), Fix("fix", self._time, self._state.position)
+            self.entries.append(Stopped("stopped", self._time))
+            self._fix(self._time, self._state.position)
             self._imaging, self.needs_plan = None, True
             self._phase = self._rest()
 
     def leave(self) -> None:
         """Hold the vehicle where it is, for good."""
         self.break_off()
-        self.follow(())
-        if not self.unavailable:
-            self.unavailable, self.needs_plan = "stopped by its operator", True
-            self._revise(())
-            self._vehicle.hold_position(self._time)
+        self.unavailable, self.needs_plan = self.unavailable or "stopped by its operator", True
+        self._revise(())
 
     def fail_sensor(self, sensor: str) -> None:
         self.entries.append(Failed("failed", self._time, sensor))
@@ -290,7 +259,6 @@ class Executive:
     def fail_bus(self) -> None:
         if self._phase is not Phase.PERFORM:
             self._state, self._phase = self.state, Phase.REST
-            self.entries.append(Fix("fix", self._time, self._state.position))
-        self._vehicle.hold_position(self._time)
+            self._fix(self._time, self._state.position)
         self.entries.append(Failed("failed", self._time))
         self.is_down = True

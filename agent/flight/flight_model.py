@@ -19,6 +19,7 @@ class Stop(NamedTuple):
     earliest: float
     latest: float
     awaits_word: bool = False  # that a task which it comes after has begun
+    is_timed: bool = False  # `after` links it to another task, so its start must be the one that was claimed
 
     @property
     def place(self) -> Point:
@@ -49,6 +50,9 @@ class FlightModel:
     def speed(self, state: VehicleState) -> float:
         return state.speed or self.agent.speed
 
+    def endurance(self, state: VehicleState) -> float:
+        return self.agent.endurance if state.endurance is None else min(self.agent.endurance, state.endurance)
+
     def member(self, state: VehicleState) -> Member:
         return replace(
             self._fresh,
@@ -59,6 +63,7 @@ class FlightModel:
             resources=self._fresh.resources - state.spent,
             mates=state.mates,
             away=state.away,
+            endurance=self.endurance(state),
             airborne=state.airborne,
             world_state=state.world_state,
         )
@@ -66,7 +71,7 @@ class FlightModel:
     def moved(self, state: VehicleState, place: Point, time: float) -> VehicleState:
         """In a straight line, or not at all. Waiting at home uses no endurance."""
         agent, way = self.agent, distance(state.position, place)
-        is_flying = agent.endurance < math.inf and (way > 0 or place != agent.home)
+        is_flying = self.endurance(state) < math.inf and (way > 0 or place != agent.home)
         airborne = state.airborne + max(time - state.time, 0.0) if is_flying else state.airborne
         spent, away = state.spent + agent.travel_cost * way, state.away or way > 0
         return state._replace(position=place, spent=spent, away=away, time=time, airborne=airborne)
@@ -117,7 +122,7 @@ class FlightModel:
         agent = self.agent
         to_finish = stop.task.duration + self._fresh.way_home(stop.place, self.world) / self.speed(there)
         is_grounded = stop.place == agent.home and not stop.task.duration
-        flat_at = math.inf if is_grounded else there.time + agent.endurance - there.airborne
+        flat_at = math.inf if is_grounded else there.time + self.endurance(there) - there.airborne
         return min(stop.latest, min(agent.return_by, flat_at) - to_finish) if to_finish < math.inf else -math.inf
 
     def flight(self, state: VehicleState, stop: Stop) -> Flight | None:
@@ -134,9 +139,10 @@ class FlightModel:
         there = self.moved(there, there.position, max(start, there.time))
         after = self.imaged(there, stop, there.time + stop.task.duration)
         spent = after.spent + self.agent.travel_cost * self._fresh.way_home(stop.place, self.world)
-        can_be_made = (
-            there.time <= self.last_start(there, stop) + 2 * SLACK and spent <= self.agent.resources + 2 * SLACK
-        )
+        # A real vehicle that will be late for its mates flies on, since the meeting can be moved until it is over.
+        may_be_moved = state.speed is not None and stop.visit.mates and state.time <= stop.latest
+        last_start = self.last_start(there, stop._replace(latest=math.inf) if may_be_moved else stop)
+        can_be_made = there.time <= last_start + 2 * SLACK and spent <= self.agent.resources + 2 * SLACK
         return Flight(stop, legs, there.time, after) if can_be_made else None
 
     def _approach(self, state: VehicleState, stop: Stop) -> tuple[list[Leg], float]:
@@ -151,7 +157,7 @@ class FlightModel:
         arrival = Departure(stop.place, state.time + flying - SLACK)
         opens = self.world.earliest_start(self.number, member, arrival, stop.task, stop.place, stop.earliest - SLACK)
         start = max(opens, state.time + flying, stop.earliest)
-        if outward and state.position == agent.home and agent.endurance < math.inf:
+        if outward and state.position == agent.home and self.endurance(state) < math.inf:
             outward[0] = outward[0]._replace(not_before=start - flying, renewed_for=token)
         return legs + outward, start
 

@@ -1,4 +1,4 @@
-"""The interface through which an agent drives a vehicle, and the vehicle that is built in."""
+"""The interface through which an agent drives a vehicle of a user's own."""
 
 import math
 from collections.abc import Collection
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from covey.planning.model import Task
-from covey.planning.travel import Point, distance, toward
+from covey.planning.travel import Point
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +19,7 @@ class Telemetry:
     bus_failed: bool = False
     time_left: float = math.inf  # for how much longer its energy keeps it in the air, in mission time
     unavailable: str | None = None  # why it takes no commands for now: a pilot has it, or its link is lost
+    height: float = 0.0  # a change in it is progress, so that a long climb or landing is not taken for being stuck
 
 
 class Vehicle(Protocol):
@@ -48,31 +49,3 @@ class FullVehicle(Vehicle, Protocol):
 
     def land_at(self, position: Point, now: float) -> None:
         """Like `go_to`, but land there. It is called for the way home; a later `go_to` takes off again."""
-
-
-class StraightLine:
-    """A simulated vehicle that flies straight at a constant speed, and never fails."""
-
-    def __init__(self, position: Point, speed: float) -> None:
-        self._origin = self._target = position
-        self._speed, self._left_at = speed, 0.0
-
-    def go_to(self, position: Point, now: float) -> None:
-        self._origin, self._target, self._left_at = self.report(now).position, position, now
-
-    def take_image(self, task: Task, sensors: tuple[str, ...], now: float) -> None:
-        """Its images exist only in the result."""
-
-    def hold_position(self, now: float) -> None:
-        self.go_to(self.report(now).position, now)
-
-    def abandon_image(self, now: float) -> None:
-        """It has no camera to stop."""
-
-    def land_at(self, position: Point, now: float) -> None:
-        self.go_to(position, now)
-
-    def report(self, now: float) -> Telemetry:
-        if now >= self._left_at + distance(self._origin, self._target) / self._speed:
-            return Telemetry(self._target, arrived=True)
-        return Telemetry(toward(self._origin, self._target, (now - self._left_at) * self._speed), arrived=False)

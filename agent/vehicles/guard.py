@@ -127,6 +127,7 @@ def _checked(told: Any) -> Telemetry:
             bool(told.bus_failed),
             max(float(getattr(told, "time_left", "inf")), 0.0),
             str(unavailable) if unavailable else None,
+            float(getattr(told, "height", 0.0)),
         )
     except (AttributeError, LookupError, TypeError, ValueError):
         raise NonsenseError(f"returned {told!r:.200}. Return Telemetry((x, y), arrived)") from None

@@ -107,6 +107,7 @@ class CopterControl:
             failed_sensors=tuple(self._failed_sensors),
             time_left=0.0 if status.is_in_failsafe and status.is_armed else status.battery.time_left,
             unavailable=self.unavailable(now),
+            height=status.height,
         )
 
     def unavailable(self, now: float) -> str | None:
