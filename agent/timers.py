@@ -54,8 +54,7 @@ LATE = 0.05  # a visit that will start this much later than claimed calls for a 
 # The vehicle
 VEHICLE_POLL = 0.25  # between questions to a user's own vehicle
 ARRIVAL_POLL = 0.05  # the same, once it should have arrived
-REVIEW_ROUTE = 0.5  # between checks that a vehicle which strays from the model can still make its stops
-TRACK_FIX = 1.0  # between points of such a vehicle's track
+TRACK_FIX = 1.0  # between points of the track of a vehicle that strays from the model
 KEEP_GOAL = 2.0  # for a vehicle that moves again to be given its work back, before it is turned
 
 # The coordinator

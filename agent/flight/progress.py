@@ -5,6 +5,7 @@ Times are in mission time, since they are the vehicle's. `second` keeps them abo
 
 import math
 from collections import deque
+from functools import reduce
 from typing import NamedTuple
 
 WINDOW = 2.5  # over which one speed is measured
@@ -16,7 +17,8 @@ SLOWEST = 0.05  # of its promised speed: any slower is no progress
 CAUTION = 0.97  # a vehicle that has been slow plans a little slower still
 LEAST_CHANGE = 0.05  # of the speed that the fleet plans with
 APPROACH = 3.0  # for braking, and for the vehicle to say that it has arrived
-MEETING_MARGIN = 10.0  # of a task's t_corr, that is kept for being late
+REVIEW = 1.0  # between checks that it can still make its stops
+MEETING_MARGIN = STUCK_AFTER  # of a task's t_corr, that is kept for being late
 LARGEST_ERROR = 10.0  # in the start of a visit, beyond which the fleet is told even if nobody waits
 PADDING = 2.0  # on an arrival that others wait for, so that not every slip needs a new plan
 GIVE_UP_AFTER = 120.0  # for which a mission stays open for a vehicle that is stuck or out of touch
@@ -41,7 +43,7 @@ class SpeedEstimator:
         self._history: deque[Stretch] = deque()
         self._open = self._last = self._unsteady = Stretch()
         self._cruise: float | None = None  # on this leg
-        self._held_for = 0.0
+        self._mean_speed, self._held_for = promised, 0.0
 
     @property
     def is_held_up(self) -> bool:
@@ -74,12 +76,8 @@ class SpeedEstimator:
         self._history.append(stretch)
         while sum(older.time for older in self._history) - self._history[0].time >= MEMORY:
             self._history.popleft()
-
-    @property
-    def _mean_speed(self) -> float:
-        time = sum(stretch.time for stretch in self._history)
-        speed = sum(stretch.length for stretch in self._history) / time if time else self._promised
-        return min(max(speed, SLOWEST * self._promised), self._promised)
+        speed = reduce(Stretch.joined, self._history).speed
+        self._mean_speed = min(max(speed, SLOWEST * self._promised), self._promised)
 
     def speed_to_plan_with(self, planned: float) -> float:
         """`planned` itself, unless it is plainly wrong."""

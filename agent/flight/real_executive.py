@@ -172,7 +172,7 @@ class RealExecutive(Executive):
             self._state = self._state._replace(position=target)
             self._phase = self._end_leg()
         self._note_pace()
-        if telemetry.arrived or self.needs_plan or time >= self._reviewed_at + timers.REVIEW_ROUTE * self._second:
+        if telemetry.arrived or self.needs_plan or time >= self._reviewed_at + progress.REVIEW:
             self._revise(self._stops)
 
     def _note_pace(self) -> None:

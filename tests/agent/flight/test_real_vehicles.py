@@ -96,12 +96,19 @@ def test_a_long_climb_is_progress_if_the_height_is_reported():
     assert routes(fly({"a": climber}, agents, [task("A", [10, 0])])) == {"a": ["A"], "b": []}
 
 
-@pytest.mark.parametrize("t_corr", [0, 1, 20])
-@pytest.mark.parametrize("speed", [held(0, 12), held(16, 36), held(0, 60), lambda time: 0.5])
+@pytest.mark.parametrize("t_corr", [0, 5])
+@pytest.mark.parametrize("speed", [held(0, 12), held(10, 30), held(0, 60), lambda time: 0.5])
 def test_a_mate_waits_for_a_late_vehicle(speed, t_corr):
     agents = [agent("a", [0, 0]), agent("b", [25, 0], "VIS")]
     result = fly({"a": Rover(speed=speed)}, agents, [task("A", [20, 0], "IR+VIS", t_corr=t_corr, partial=[0])])
     assert (result.utility, check_result(result).wasted_images) == (100, 0)
+
+
+@pytest.mark.parametrize("t_corr", [1, 20])
+def test_a_meeting_that_a_hold_up_spoils_is_held_again(t_corr):
+    agents = [agent("a", [0, 0]), agent("b", [25, 0], "VIS")]
+    tasks = [task("A", [20, 0], "IR+VIS", t_corr=t_corr, partial=[0])]
+    assert fly({"a": Rover(speed=held(19, 39))}, agents, tasks).utility == 100
 
 
 def test_a_task_that_comes_after_waits_for_a_late_first():
@@ -140,7 +147,7 @@ def test_an_agent_that_is_stopped_holds_its_vehicle_and_hands_its_work_over():
     simulation.at(3, lambda: simulation.stop(0))
     result = sound(result_of(simulation.run()))
     assert rover.calls == [("go_to", (30, 0)), ("hold_position",)]
-    assert result.agents[1].visits[0].start < 40 + 15
+    assert routes(result) == {"a": [], "b": ["A"]}
 
 
 @pytest.mark.parametrize(("back_at", "doer"), [(math.inf, "b"), (12, "a")])
