@@ -14,7 +14,9 @@ extensions = [
         sources=[source.as_posix()],
         depends=sorted(module.as_posix() for module in source.parent.glob("*.py")),
         # Fused multiply-adds would round otherwise than Python does.
-        extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"],
+        extra_compile_args=[]
+        if os.name == "nt"
+        else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"],
         optional=True,
     )
     for source in sorted(Path("planning").rglob("*.pyx"))

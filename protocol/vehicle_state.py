@@ -6,7 +6,7 @@ from pydantic import Field
 
 from covey.planning.model import Positive
 from covey.planning.plan import Finite
-from covey.protocol.fields import Count, Loadout, Mates, Place, Time
+from covey.protocol.fields import Loadout, Mates, Place, Time
 
 
 class VehicleState(NamedTuple):
@@ -21,5 +21,4 @@ class VehicleState(NamedTuple):
     airborne: Annotated[float, Field(ge=0, le=1e15)] = 0.0  # the endurance that is used up by then
     speed: Positive | None = None  # to plan with, once a real vehicle has strayed from the model
     world_state: Annotated[tuple[Time, ...], Field(max_length=8)] = ()  # see Member
-    renewed_for: tuple[Count, Count] | None = None  # the task and stamp of the claim whose turnaround it has made
     endurance: Annotated[float, Field(ge=0, le=1e15)] | None = None  # `airborne`, and what its energy still allows

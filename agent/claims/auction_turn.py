@@ -9,7 +9,7 @@ from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.situation import Situation
 from covey.agent.flight.flight_model import FlightModel, Stop
 from covey.agent.gossip.own_records import OwnRecords
-from covey.planning.bids import Bid
+from covey.planning.bids import Bid, visit_for
 from covey.planning.digest import digest
 from covey.planning.plan import Member, Plan, Problem, Visit, plan_value
 from covey.planning.remaining import remaining_tasks
@@ -57,6 +57,16 @@ def auction_problem(ledger: Ledger, situation: Situation, auction: Auction, me: 
     return replace(problem, members=members, tasks=remaining_tasks(tasks, {}, ()), pinned={})
 
 
+def routes_in(situation: Situation, rows: Mapping[int, Bids]) -> dict[int, list[Visit]]:
+    """Each member's pinned visits, and then its bundle. The mates are left to be filled in."""
+    routes = {agent: _pinned_visits(situation, agent) for agent in situation.problem.members}
+    for row in rows.values():
+        if row.z in routes:
+            bundle = (visit_for(row.j[place], row.tz[place], ()) for place in row.path)
+            routes[row.z] += [visit for visit in bundle if visit.task not in situation.problem.pinned]
+    return routes
+
+
 class Bidding:
     """One agent's part in one auction."""
 
@@ -80,7 +90,7 @@ class Bidding:
         if now >= self._hope_until:
             self.bidder.stop_hoping()
         rows = rows_of(ledger, self.auction)
-        heard = self._hear(rows)
+        heard = self._published is None or self._hear(rows)  # as in the paper, a bundle is built before any is heard
         acted = self.bidder.step(now, self._patience)
         if self.bidder.claims != self._published:
             self._publish(own, now)
@@ -127,18 +137,5 @@ class AuctionTurn:
         self.was_cut_short = any(self._ledger.settled.get(agent) != settled_on for agent in members)
         if self.was_cut_short and (now < self.wake_at or not rows):
             return None
-        outcome = repair(self._situation.problem, self.routes(rows))
+        outcome = repair(self._situation.problem, routes_in(self._situation, rows))
         return outcome if plan_value(outcome) > plan_value(self._plan) + self._min_gain else self._plan
-
-    def routes(self, rows: Mapping[int, Bids]) -> dict[int, list[Visit]]:
-        """Mates and counts of images are left for the repair to fill in."""
-        situation = self._situation
-        routes = {agent: _pinned_visits(situation, agent) for agent in situation.problem.members}
-        for row in rows.values():
-            for place in row.path if row.z in routes else ():
-                task, combination, sensors, position, turnaround = row.j[place]
-                if task not in situation.problem.pinned:
-                    routes[row.z].append(
-                        Visit(task, sensors, row.tz[place], position, (), len(combination), turnaround)
-                    )
-        return routes

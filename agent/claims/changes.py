@@ -1,7 +1,7 @@
 """The claims that a turn writes: only those that differ, and none at all for a trifle."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from covey.agent.claims.attempts import has_done_its_part
 from covey.agent.claims.ledger import Ledger
@@ -21,13 +21,15 @@ def is_worth_writing(situation: Situation, repaired: Plan, plan: Plan, min_gain:
     return plan_fault(problem, claimed) is not None or plan_value(plan) > plan_value(claimed) + min_gain
 
 
-def _teams_and_ties(plan: Plan) -> tuple[dict[int, Team], dict[int, dict[int, int]]]:
+def _teams_and_ties(plan: Plan, renewing: Container[int]) -> tuple[dict[int, Team], dict[int, dict[int, int]]]:
     """A route is read back in the order of its starts, so those must not fall, and equal ones are numbered."""
     teams: dict[int, Team] = defaultdict(dict)
     ties: dict[int, dict[int, int]] = defaultdict(dict)
     for agent, route in plan.items():
         last, tie = None, 0
         for visit in route.visits:
+            if last is None and agent in renewing:
+                visit = visit._replace(turnaround=True)
             if last is not None and visit.start <= last:
                 visit, tie = visit._replace(start=last), tie + 1
                 ties[visit.task][agent] = tie
@@ -39,7 +41,7 @@ def _teams_and_ties(plan: Plan) -> tuple[dict[int, Team], dict[int, dict[int, in
 
 def changed_claims(ledger: Ledger, situation: Situation, plan: Plan, s: int, author: int) -> Iterator[Claim]:
     """The soonest first, since they may travel in parts."""
-    teams, ties = _teams_and_ties(plan)
+    teams, ties = _teams_and_ties(plan, situation.renewing)
     for key in sorted(situation.free, key=lambda key: min((v.start for v in teams[key].values()), default=0.0)):
         task, old = ledger.tasks.get(key), ledger.claims.get(key)
         if task is None or not (teams[key] or (old and old.z)):

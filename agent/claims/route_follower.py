@@ -1,12 +1,12 @@
 """Between the claims and the executive: fly those that name us, and tell the fleet how that goes."""
 
 import math
-from statistics import fmean
 
 from covey.agent import timers
 from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import tombstone
 from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.regroup import Regrouping
 from covey.agent.claims.stops import in_order, stops_of, taken_groups
 from covey.agent.claims.teams import slots_of
 from covey.agent.flight.executive import Executive
@@ -15,13 +15,9 @@ from covey.agent.flight.real_executive import RealExecutive
 from covey.agent.flight.vehicle import FullVehicle
 from covey.agent.gossip.gossiper import Gossiper
 from covey.agent.gossip.own_records import OwnRecords
-from covey.planning.travel import Point
 from covey.protocol.config import FleetConfig
-from covey.protocol.link_faults import depends_on_distance
 from covey.protocol.records import Image, Motion
 from covey.protocol.vehicle_state import VehicleState
-
-REGROUP_PRICE = 0.15  # of a task's mean score: the most that an idle vehicle pays to be back in range
 
 
 class RouteFollower:
@@ -48,8 +44,7 @@ class RouteFollower:
         self._depends_on_others = False  # some stop has `after` or `group`
         self._has_had_work = False  # since it last asked for more
         self._reach: frozenset[int] = frozenset()
-        self._cut_off_at = math.inf
-        self._mean_score = fmean(task.score for task in config.tasks) if config.tasks else 0.0
+        self._regrouping = Regrouping(config, ledger, self._model)
 
     def _executive(self, state: VehicleState) -> Executive:
         model, second = self._model, self._config.settings.time_scale
@@ -86,7 +81,7 @@ class RouteFollower:
         if self._is_stale and self._is_change_whole(now):
             self._is_stale, self._stale_since = False, math.inf
             executive.follow(self._stops())
-        self._regroup(time, now)
+        self.wake_at = min(self.wake_at, self._regrouping.steer(executive, reach, time, now))
         executive.advance(time)
         self._publish_images(now)
         if not executive.is_down:
@@ -159,32 +154,3 @@ class RouteFollower:
             motion = Motion(self._me, 0, executive.state_to_publish(), *doing)
             self._own.write(motion, now, is_urgent=executive.needs_plan)
             executive.needs_plan = executive.has_turned = False
-
-    def _regroup(self, time: float, now: float) -> None:
-        """An idle vehicle that is out of range flies to where the fleet began, until it hears most of the others."""
-        executive, config = self.executive, self._config
-        is_cut_off = len(self._reach) < len(self._ledger.links) and self._can_regroup
-        if not is_cut_off or executive.stops or executive.imaging is not None:
-            self._cut_off_at = math.inf
-            executive.regroup(None)
-            return
-        self._cut_off_at = min(self._cut_off_at, now)
-        if now < self._cut_off_at + timers.REGROUP:
-            self.wake_at = min(self.wake_at, self._cut_off_at + timers.REGROUP)
-        elif executive.is_idle:
-            x, y = (fmean(agent.position[axis] for agent in config.agents[: config.listed]) for axis in (0, 1))
-            executive.regroup((x, y) if self._is_affordable((x, y), time) else None)
-
-    @property
-    def _can_regroup(self) -> bool:
-        """One with a home goes there instead."""
-        model = self._model
-        return depends_on_distance(self._config.network) and not model.agent.home and not model.world.is_orbital
-
-    def _is_affordable(self, place: Point, time: float) -> bool:
-        agent, state = self._model.agent, self.executive.state
-        there = self._model.travel(state, self._model.legs_to(state.position, place))
-        mean_score = self._mean_score or fmean([task.score for task in self._ledger.tasks.values()] or [0.0])
-        is_cheap = there.spent - state.spent <= REGROUP_PRICE * mean_score and there.spent <= agent.resources / 2
-        is_in_time = there.time <= agent.return_by and there.airborne <= self._model.endurance(there)
-        return state.away and is_cheap and is_in_time

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from covey.agent.claims.absences import Absences
@@ -11,7 +11,7 @@ from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.stops import latest_start, stops_of, taken_groups
 from covey.agent.claims.teams import order_in_route, team_of
-from covey.agent.flight.flight_model import FlightModel
+from covey.agent.flight.flight_model import FlightModel, Stop
 from covey.agent.flight.progress import MEETING_MARGIN
 from covey.planning.model import Agent, Task
 from covey.planning.plan import Member, Problem, Team, Visit, image_count
@@ -29,6 +29,7 @@ class Situation:
     is_broken: bool  # some claim names an agent that will not come, or a task that can no longer be done
     review_at: float = math.inf
     forecasts: dict[int, Forecast] = field(default_factory=dict)
+    renewing: frozenset[int] = frozenset()  # those whose next turnaround is over by their moments, but maybe not yet
     over: list[Closed] = field(default_factory=list)  # tasks whose teams could not say so themselves
 
 
@@ -66,6 +67,7 @@ class InFlight:
         self._forecasts: dict[int, Forecast] = {}
         self._ahead: dict[int, Team] = {}  # by task: the members' parts that are still to be flown
         self._standing: dict[int, Team] = {}  # the claims that must stand, less the parts that will not be done
+        self._renewing: set[int] = set()
         self._is_broken, self._review_at = False, math.inf
 
     def situation(
@@ -89,7 +91,18 @@ class InFlight:
         is_broken = self._is_broken or any(team and key not in tasks for key, team in self._ahead.items())
         problem = Problem(self._members, tasks, config.minimal, world=config.world, pinned=pinned)
         routes = _routes(ledger, self._members, self._ahead)
-        return Situation(problem, routes, free, is_broken, self._review_at, self._forecasts, list(over.values()))
+        for route in (routes[agent] for agent in self._renewing):
+            route[:1] = [visit._replace(turnaround=False) for visit in route[:1]]
+        return Situation(
+            problem,
+            routes,
+            free,
+            is_broken,
+            self._review_at,
+            self._forecasts,
+            frozenset(self._renewing),
+            list(over.values()),
+        )
 
     def _tombstone(self, key: int) -> Closed | None:
         task = self._ledger.tasks.get(key)
@@ -106,6 +119,15 @@ class InFlight:
             model, stops = FlightModel(number, agent, self._config.world), stops_of(ledger, number, claimed[number])
             found = forecast(model, ledger.motions.get(number), stops, assumed.get(number), self._time, moments[number])
             self._forecasts[number], self._members[number] = found, model.member(found.state)
+            if agent.turnaround is not None and self._has_renewed(model, found, stops):
+                self._renewing.add(number)
+
+    @staticmethod
+    def _has_renewed(model: FlightModel, found: Forecast, stops: Sequence[Stop]) -> bool:
+        if found.state.position == model.agent.home:
+            return found.state.away and not found.state.airborne
+        flight = next(model.flights(found.state, (stop for stop in stops if stop.visit.task not in found.begun)), None)
+        return flight is not None and flight.stop.visit.turnaround and not any(leg.lands for leg in flight.legs)
 
     def _weigh(self, task: Task, claim: Claim, word_takes: float) -> None:
         """A claim stands once a part of it has begun, or while it names somebody who would not hear of a change."""

@@ -76,7 +76,12 @@ class TurnTaker:
     def holder(self) -> int:
         turn, auction, reach = self._ledger.turn, self._ledger.open_auction, self._membership.reach
         named = auction.author if auction else turn.next if turn else None
-        return named if named is not None and named in reach else min(reach)
+        if named is not None and named in reach and self._is_available(named):
+            return named
+        return min(reach, key=lambda agent: (not self._is_available(agent), agent))
+
+    def _is_available(self, agent: int) -> bool:
+        return agent not in self._ledger.motions or self._ledger.motions[agent].is_available
 
     @property
     def review_at(self) -> float:
@@ -99,8 +104,7 @@ class TurnTaker:
 
     def _agents(self, numbers: frozenset[int]) -> dict[int, Agent]:
         """Those of them that can be given work."""
-        agents, motions = {number: self._ledger.agent(number) for number in numbers}, self._ledger.motions
-        return {n: agent for n, agent in agents.items() if agent and (n not in motions or motions[n].is_available)}
+        return {n: agent for n in numbers if (agent := self._ledger.agent(n)) and self._is_available(n)}
 
     def _situation(self, agents: dict[int, Agent], moments: dict[int, float], delay: float, now: float) -> Situation:
         time = self._clock.read(now)
@@ -235,7 +239,8 @@ class TurnTaker:
         return max(ours.searches - ours.planner.searches_made, 0)
 
     def _successors(self, now: float) -> list[int]:
-        return [agent for agent in self._membership.quick_neighbours(now) if not self.absences.has_been_absent(agent)]
+        quick = self._membership.quick_neighbours(now)
+        return [agent for agent in quick if self._is_available(agent) and not self.absences.has_been_absent(agent)]
 
     def _successor(self, now: float) -> int:
         """The next by number if that is a quick neighbour, else any that is, else ourselves."""

@@ -30,7 +30,6 @@ class Leg(NamedTuple):
     target: Point
     not_before: float = -math.inf
     lands: bool = False  # at home
-    renewed_for: tuple[int, int] | None = None  # see VehicleState; it holds once the vehicle has left on this leg
 
 
 class Flight(NamedTuple):
@@ -76,9 +75,8 @@ class FlightModel:
         spent, away = state.spent + agent.travel_cost * way, state.away or way > 0
         return state._replace(position=place, spent=spent, away=away, time=time, airborne=airborne)
 
-    def departed(self, state: VehicleState, leg: Leg, time: float) -> VehicleState:
-        state = self.moved(state, state.position, time) if time > state.time else state
-        return state._replace(renewed_for=leg.renewed_for) if leg.renewed_for else state
+    def departed(self, state: VehicleState, time: float) -> VehicleState:
+        return self.moved(state, state.position, time) if time > state.time else state
 
     def landed(self, state: VehicleState) -> VehicleState:
         """A vehicle that can renew its endurance does so whenever it is home. Even no time at all must be some."""
@@ -93,7 +91,7 @@ class FlightModel:
         cost = stop.task.cost * len(visit.sensors) + self._fresh.engagement_cost(state.mates, visit.mates)
         world_state = self.world.state_after(self.number, [(stop.task, began, end)], state.world_state)
         state = self.moved(state, state.position, end)
-        return state._replace(spent=state.spent + cost, mates=visit.mates, world_state=world_state, renewed_for=None)
+        return state._replace(spent=state.spent + cost, mates=visit.mates, world_state=world_state)
 
     def travel(self, state: VehicleState, legs: Iterable[Leg], until: float = math.inf) -> VehicleState:
         """At the end of the legs or, if it is given, at `until`."""
@@ -101,7 +99,7 @@ class FlightModel:
         for leg in legs:
             if (leave := max(state.time, leg.not_before)) >= until:
                 break
-            state = self.departed(state, leg, leave)
+            state = self.departed(state, leave)
             if (arrival := leave + distance(state.position, leg.target) / speed) > until:
                 return self.moved(state, toward(state.position, leg.target, (until - leave) * speed), until)
             state = self.moved(state, leg.target, arrival)
@@ -132,7 +130,17 @@ class FlightModel:
             return None
         if working != stop.visit.sensors:
             stop = stop._replace(visit=stop.visit._replace(sensors=working))
-        legs, start = self._approach(state, stop)
+        if self.agent.turnaround is None or (state.position == self.agent.home and not state.airborne):
+            return self._flight(state, stop, by_home=False)
+        # A claim cannot know whether we have turned round already, so the other way is taken if only that is on time.
+        claimed = self._flight(state, stop, by_home=stop.visit.turnaround)
+        if claimed and claimed.start <= stop.visit.start + 2 * SLACK:
+            return claimed
+        other = self._flight(state, stop, by_home=not stop.visit.turnaround)
+        return other if other and (not claimed or other.start < claimed.start) else claimed
+
+    def _flight(self, state: VehicleState, stop: Stop, *, by_home: bool) -> Flight | None:
+        legs, start = self._approach(state, stop, by_home)
         if start == math.inf:
             return None
         there = self.travel(state, legs)
@@ -145,11 +153,10 @@ class FlightModel:
         can_be_made = there.time <= last_start + 2 * SLACK and spent <= self.agent.resources + 2 * SLACK
         return Flight(stop, legs, there.time, after) if can_be_made else None
 
-    def _approach(self, state: VehicleState, stop: Stop) -> tuple[list[Leg], float]:
-        """The legs, by way of home if the stop says so, and the start. With an endurance, it takes off late."""
-        agent, token = self.agent, (stop.visit.task, stop.stamp) if stop.visit.turnaround else None
-        is_charged = state.renewed_for == token or (state.position == agent.home and not state.airborne)
-        legs = self.legs_to(state.position, agent.home, lands=True) if token and agent.home and not is_charged else []
+    def _approach(self, state: VehicleState, stop: Stop, by_home: bool) -> tuple[list[Leg], float]:
+        """The legs and the start. With an endurance, it takes off late."""
+        agent = self.agent
+        legs = self.legs_to(state.position, agent.home, lands=True) if by_home and agent.home else []
         state = self.travel(state, legs)
         outward = self.legs_to(state.position, stop.place)
         flying = self.world.length(state.position, stop.place) / self.speed(state)
@@ -158,7 +165,7 @@ class FlightModel:
         opens = self.world.earliest_start(self.number, member, arrival, stop.task, stop.place, stop.earliest - SLACK)
         start = max(opens, state.time + flying, stop.earliest)
         if outward and state.position == agent.home and self.endurance(state) < math.inf:
-            outward[0] = outward[0]._replace(not_before=start - flying, renewed_for=token)
+            outward[0] = outward[0]._replace(not_before=start - flying)
         return legs + outward, start
 
     def flights(self, state: VehicleState, stops: Iterable[Stop]) -> Iterator[Flight]:

@@ -44,7 +44,7 @@ class LinkQuality:
 
     @property
     def tries(self) -> float:
-        """How often records are worth repeating unanswered. After that a short probe finds out when the link is back."""
+        """How often records are worth repeating unanswered. After that, short probes find when the link is back."""
         return 2 + 4 * self.gap_rate / max(1 - self.gap_rate, 1 - WORST_LOSS)
 
     def count(self, missed: int) -> None:
