@@ -1,19 +1,23 @@
-import os
 import sys
 from collections.abc import Iterator
+from contextlib import closing
 from enum import StrEnum
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from covey.cli.output import check_writable
+from covey.planning.errors import InputError
 from covey.protocol.log_lines import counted
 
 if TYPE_CHECKING:
     from covey.scenarios.scenario import Scenario
     from covey.simulation.campaign import Kind, Outcome
+
+MOST_IN_A_BATCH = 100  # seeds for a worker at a time
 
 
 class KindName(StrEnum):
@@ -22,25 +26,34 @@ class KindName(StrEnum):
     both = "both"
 
 
-def _trial(kind: "Kind", scenario: "Scenario | None", keep: Path | None, seed: int) -> "Outcome":
+def _trials(kind: "Kind", scenario: "Scenario | None", keep: Path | None, seeds: range) -> list["Outcome"]:
     from covey.analysis.recording import faults_of, result_of
     from covey.simulation.campaign import run_trial
 
-    outcome = run_trial(seed, faults_of, kind, scenario)
-    if keep and outcome.recorder:
-        result_of(outcome.recorder).save(keep / f"{seed}.json")
-    return outcome._replace(recorder=None)
+    outcomes = []
+    for seed in seeds:
+        outcome = run_trial(seed, faults_of, kind, scenario)
+        if keep and outcome.recorder and outcome.recorder.has_run_its_course:
+            result_of(outcome.recorder).save(keep / f"{seed}.json")
+        outcomes.append(outcome._replace(recorder=None))
+    return outcomes
 
 
-def _outcomes(trial: "partial[Outcome]", seeds: range, workers: int) -> Iterator["Outcome"]:
-    import multiprocessing
-    import signal
+def _outcomes(
+    trials: "partial[list[Outcome]]", seeds: range, workers: int | None, scheduler: str | None
+) -> Iterator["Outcome"]:
+    from covey.simulation.workers import spread
 
-    if workers == 1:
-        yield from map(trial, seeds)
+    size = min(max(len(seeds) // 50, 2), MOST_IN_A_BATCH)
+    batches = [seeds[first : first + size] for first in range(0, len(seeds), size)]
+    if workers == 1 and not scheduler:
+        yield from chain.from_iterable(map(trials, batches))
         return
-    with multiprocessing.get_context("spawn").Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        yield from pool.imap(trial, seeds, chunksize=4)
+    with closing(spread(trials, batches, workers, scheduler)) as finished:
+        for batch, outcomes in finished:
+            if isinstance(outcomes, BaseException):
+                raise InputError(f"seeds {batch[0]} to {batch[-1]} were lost: {outcomes!r}. Run them with --first.")
+            yield from outcomes
 
 
 def command(
@@ -53,6 +66,7 @@ def command(
     ] = None,
     keep: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each trial's result here.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes; by default, one per core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Throw seeded faults at a simulated fleet, and check that it always ends agreed on a valid plan."""
     from covey.analysis.recording import faults_of
@@ -70,10 +84,8 @@ def command(
         print(f"seed {replay}: {fault or 'no fault'}")
         raise typer.Exit(int(fault is not None))
     missions = failures = 0
-    trial = partial(_trial, kind.value, scenario, keep)
-    for done, outcome in enumerate(
-        _outcomes(trial, range(first, first + seeds), min(workers or os.cpu_count() or 1, seeds)), 1
-    ):
+    trials = partial(_trials, kind.value, scenario, keep)
+    for done, outcome in enumerate(_outcomes(trials, range(first, first + seeds), workers, scheduler), 1):
         missions += outcome.is_mission
         if outcome.fault:
             failures += 1

@@ -4,12 +4,16 @@ import random
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from covey.protocol.events import BusFailure, Restart
+from covey.protocol.events import BusFailure, Restart, SensorFailure
 from covey.scenarios.graph import components, graph_of
 from covey.scenarios.scenario import Scenario
-from covey.simulation.campaign.random_scenarios import random_task
+from covey.simulation.campaign.random_scenarios import random_agent, random_task
+from covey.simulation.simulator import Clock
 
 Kind = Literal["plans", "missions", "both"]
+CoordinatorLink = Literal["sound", "lossy", "cut for a while", "absent"]
+Failure = SensorFailure | BusFailure | Restart
+DRIFT = 1e-3  # twenty times that of a common crystal
 
 
 class ProcessFault(NamedTuple):
@@ -21,6 +25,8 @@ class ProcessFault(NamedTuple):
 @dataclass(slots=True)
 class FaultPlan:
     scenario: Scenario
+    coordinator: CoordinatorLink
+    clocks: dict[int, Clock]
     late: list[int] = field(default_factory=list)
     process_faults: list[ProcessFault] = field(default_factory=list)
 
@@ -66,16 +72,24 @@ def _expendable(scenario: Scenario) -> list[int]:
     return [agent for agent in range(len(ids)) if is_connected_without(lost | {agent})]
 
 
-def _events(rng: random.Random, scenario: Scenario, doomed: int | None, span: float) -> list[dict[str, Any]]:
+def _news(rng: random.Random, scenario: Scenario, span: float) -> list[dict[str, Any]]:
     ids, events = [agent.id for agent in scenario.agents], list[dict[str, Any]]()
     for number in range(rng.randint(1, 4)):
         if scenario.tasks and scenario.name != "campaign":  # a user's own scenario gets tasks like its own
             task = rng.choice(scenario.tasks).model_dump() | {"id": f"campaign-{number}"}
         else:
             task = random_task(rng, f"campaign-{number}")
-        events.append({"at": rng.uniform(0, span), "kind": "task", "task": task})
+        heard_by = [rng.choice(ids)] if rng.random() < 0.4 else None
+        events.append({"at": rng.uniform(0, span), "kind": "task", "task": task, "heard_by": heard_by})
+    if scenario.name == "campaign" and not scenario.zones and rng.random() < 0.3:
+        events.append({"at": rng.uniform(0, span), "kind": "join", "agent": random_agent(rng, "newcomer")})
     if scenario.tasks and rng.random() < 0.4:
         events.append({"at": rng.uniform(0, span), "kind": "cancel", "task": rng.choice(scenario.tasks).id})
+    return events
+
+
+def _failures(rng: random.Random, scenario: Scenario, doomed: int | None, span: float) -> list[dict[str, Any]]:
+    ids, events = [agent.id for agent in scenario.agents], list[dict[str, Any]]()
     if (agent := rng.choice(scenario.agents)).sensors and rng.random() < 0.5:
         events.append(
             {
@@ -116,17 +130,27 @@ def draw_faults(rng: random.Random, scenario: Scenario, fly: bool, seed: int) ->
     data = scenario.model_dump()
     data["settings"]["seed"] = seed
     scenario = Scenario.model_validate(data)  # the seed may draw the graph
-    doomed = rng.choice(spare) if (spare := _expendable(scenario)) and rng.random() < 0.35 else None
+    bad_links: list[CoordinatorLink] = ["lossy", "absent", "cut for a while"]
+    link = rng.choice(bad_links[: 2 + fly]) if rng.random() < 0.25 else "sound"  # agents that only plan would not wait
+    # The coordinator's link also carries the scripted failures, and the record of an agent that is killed.
+    can_fail = link == "sound" or (not fly and link != "absent")
+    doomed = rng.choice(spare) if (spare := _expendable(scenario)) and can_fail and rng.random() < 0.35 else None
     if size > 1:
         data["network"]["faults"] += tuple(_link_fault(rng, scenario, span) for _ in range(rng.randint(0, 3)))
         data["network"]["loss"] = scenario.network.loss or rng.choice((0, 0, 0.1, 0.3, 0.5))
     if fly:
-        data["events"] += tuple(_events(rng, scenario, doomed, span * scenario.settings.time_scale))
-    fault_plan = FaultPlan(Scenario.model_validate(data))
+        duration = span * scenario.settings.time_scale
+        data["events"] += (*_news(rng, scenario, duration), *(_failures(rng, scenario, doomed, duration) * can_fail))
+    if link == "absent":  # nobody would tell the agents of events, or keep them from leaving before a fault has ended
+        data["events"], data["settings"]["grace"] = (), 60
+    clocks = {n: Clock(rng.uniform(0, 1e5), 1 + rng.uniform(-DRIFT, DRIFT)) for n in range(size) if rng.random() < 0.5}
+    fault_plan = FaultPlan(Scenario.model_validate(data), link, clocks)
+    if not can_fail:
+        return fault_plan
     if doomed is not None and not fly:
         fault_plan.process_faults.append(ProcessFault(_spell(rng, span)[0], "kill", doomed))
     # An agent that is paused or killed from outside could not take a scripted failure in time.
-    scripted = {getattr(event, "agent", None) for event in fault_plan.scenario.events} if fly else set()
+    scripted = {e.agent for e in fault_plan.scenario.events if isinstance(e, Failure)} if fly else set()
     _process_faults(
         rng,
         fault_plan,

@@ -1,7 +1,8 @@
-"""What must hold after every step of every agent, whatever the network does, and what must hold at the end."""
+"""What must hold after every step of every agent, whatever the network does."""
 
 from collections.abc import Mapping
 
+from covey.agent.claims.auction_turn import routes_in, rows_of
 from covey.agent.claims.situation import before_takeoff
 from covey.agent.core import AgentCore
 from covey.agent.node import Node
@@ -9,6 +10,7 @@ from covey.agent.states import State
 from covey.planning.plan import make_plan
 from covey.planning.validity import plan_fault
 from covey.protocol.config import FleetConfig
+from covey.protocol.keyset import from_runs
 from covey.protocol.records import Closed, Packed, Slot
 
 
@@ -27,6 +29,11 @@ class InvariantChecker:
         self._seen: dict[int, tuple[AgentCore, int, dict[Slot, Packed]]] = {}  # by agent: a version of its records
         self._valid: set[int] = set()  # the digests of agreed plans that have been checked
 
+    @property
+    def cores(self) -> dict[int, AgentCore]:
+        """Of each agent's latest process."""
+        return {agent: core for agent, (core, _, _) in self._seen.items()}
+
     def check(self, agent: int, node: Node) -> None:
         name, core = self._config.ids[agent], node.core
         require(not node.ending or node.ending.status == 0, f"{name} gave up: {node.ending and node.ending.text}")
@@ -38,7 +45,8 @@ class InvariantChecker:
             if seen and seen[0] is core:
                 self._check_progress(name, seen[2], store.held)
             self._seen[agent] = core, store.version, dict(store.held)
-        if core.state is State.AGREED and not self._config.fly and core.digest not in self._valid:
+        is_agreed = core.state is State.AGREED and not core.ledger.changed  # it has thought about all that it has heard
+        if is_agreed and not self._config.fly and core.digest not in self._valid:
             self._check_plan(name, core)
 
     @staticmethod
@@ -54,4 +62,8 @@ class InvariantChecker:
         require(not situation.is_broken, f"{name} agreed on a plan that names an agent out of reach")
         fault = plan_fault(situation.problem, make_plan(situation.problem, situation.routes))
         require(not fault, f"{name} agreed on an invalid plan: {fault}")
+        auction = core.ledger.auction
+        if auction and config.settings.deadline is None and from_runs(auction.members) == core.membership.reach:
+            bid = make_plan(situation.problem, routes_in(situation, rows_of(core.ledger, auction)))
+            require(not (fault := plan_fault(situation.problem, bid)), f"{name} settled on conflicting bids: {fault}")
         self._valid.add(core.digest)

@@ -4,6 +4,7 @@ import random
 from typing import Any
 
 from covey.scenarios.scenario import Scenario
+from covey.simulation.campaign.random_rules import add_rules
 
 SENSORS = ("IR", "MW", "VIS")
 SIDE = 20
@@ -20,7 +21,7 @@ def _some(rng: random.Random, chance: float, **keys: Any) -> dict[str, Any]:
     return keys if rng.random() < chance else {}
 
 
-def _agent(rng: random.Random, name: str) -> dict[str, Any]:
+def random_agent(rng: random.Random, name: str) -> dict[str, Any]:
     return {
         "id": name,
         "position": _place(rng),
@@ -52,23 +53,33 @@ def random_task(rng: random.Random, name: str) -> dict[str, Any]:
     }
 
 
-def random_scenario(rng: random.Random) -> Scenario:
+def _network(rng: random.Random, size: int) -> dict[str, Any]:
+    """Now and then a link that is slow or narrow for good."""
+    return {
+        "topology": rng.choice(("full", "line", "ring", "star", "grid", "random")),
+        "diameter": rng.randint(1, max(size - 1, 1)),
+        **_some(rng, 0.08, delay=rng.uniform(0.2, 2), jitter=rng.uniform(0, 0.5)),
+        **_some(rng, 0.08, bandwidth=rng.choice((300, 1_000, 2_000))),
+    }
+
+
+def random_scenario(rng: random.Random, *, fly: bool) -> Scenario:
     size = rng.choice((1, 2, 2, 3, 3, 3, 4, 4, 5, 6))
-    topology = rng.choice(("full", "line", "ring", "star", "grid", "random"))
-    return Scenario.model_validate(
-        {
-            "name": "campaign",
-            "agents": [_agent(rng, f"a{number}") for number in range(1, size + 1)],
-            "tasks": [random_task(rng, f"t{number}") for number in range(1, rng.randint(0, 9) + 1)],
-            "minimal": rng.random() < 0.8,
-            "network": {"topology": topology, "diameter": rng.randint(1, max(size - 1, 1))},
-            "settings": {
-                "method": rng.choice(("polish", "ccbba")),
-                "effort": 0.02,
-                "w_solo": rng.choice((0, 1, 1, 3)),
-                "time_scale": rng.choice((4, 10, 20)),
-                "grace": rng.choice((1, 3)),
-                **_some(rng, 0.15, deadline=rng.uniform(0, 0.3)),
-            },
-        }
-    )
+    data: dict[str, Any] = {
+        "name": "campaign",
+        "agents": [random_agent(rng, f"a{number}") for number in range(1, size + 1)],
+        "tasks": [random_task(rng, f"t{number}") for number in range(1, rng.randint(0, 9) + 1)],
+        "minimal": rng.random() < 0.8,
+        "network": _network(rng, size) | _some(rng, 0.15 * fly, range=rng.uniform(6, 25)),
+        "settings": {
+            "method": rng.choice(("polish", "ccbba")),
+            "effort": 0.02,
+            "w_solo": rng.choice((0, 1, 1, 3)),
+            "time_scale": rng.choice((4, 10, 20)),
+            "grace": rng.choice((1, 3)),
+            **_some(rng, 0.15, deadline=rng.uniform(0, 0.3)),
+        },
+    }
+    if rng.random() < (0.7 if fly else 0.3):
+        add_rules(data, rng)
+    return Scenario.model_validate(data)
