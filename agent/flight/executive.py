@@ -57,7 +57,7 @@ class Executive:
     def _depart(self, time: float) -> Phase:
         if not self._legs:
             return Phase.WAIT
-        self._state, self.has_turned = self._model.departed(self._state, self._legs[0], time), True
+        self._state, self.has_turned = self._model.departed(self._state, time), True
         self._fix(time, self._state.position)
         return Phase.MOVE
 
