@@ -67,7 +67,7 @@ class ScenarioDraft:
         return clock
 
     def _read_distances(self) -> None:
-        if isinstance(name := self._data.get("places"), str):
+        if isinstance(name := _file_or(self._data.get("places")), str):
             from covey.scenarios.distances import read_distances
 
             self._data["places"] = read_distances(self._beside(name), self._remarks)
@@ -112,9 +112,9 @@ class ScenarioDraft:
             self._remarks.append(f"{sum(stale)} event(s) cancel tasks that the file of tasks lacks, and are left out")
 
     def _read_zones(self, task_layer: "Layer | None") -> None:
-        written = self._data.get("zones", [])
-        written = [written] if isinstance(written, str) else written
-        if not isinstance(written, list | tuple) or not (task_layer or any(isinstance(one, str) for one in written)):
+        given = self._data.get("zones", [])
+        written = [_file_or(entry) for entry in (given if isinstance(given, list | tuple) else [given])]
+        if not (task_layer or any(isinstance(entry, str) for entry in written)):
             return
         from covey.scenarios.targets.zones import zones_of_files
 
@@ -189,6 +189,11 @@ class ScenarioDraft:
         if len(place) > 1 and place[0] in ("settings", "network") and place[1] in self._overridden:
             return f"the setting {place[1]}"
         return self._document.at(place)
+
+
+def _file_or(entry: Any) -> Any:
+    """`{file: NAME}`, as under `targets`, means the same as the bare name."""
+    return entry["file"] if isinstance(entry, Mapping) and entry.keys() == {"file"} else entry
 
 
 def _top_level(document: Document) -> dict[str, Any]:

@@ -128,7 +128,7 @@ def test_a_zone_is_the_same_from_every_file(save, name):
 def test_a_mission_brings_its_fences_once(save):
     path = save("z.plan", plan_zone(circles=[{"inclusion": False, "circle": {"center": [46.52, -8.1], "radius": 50}}]))
     targets = {"file": str(path), "defaults": {"sensors": "IR", "score": 1}}
-    for zones in (None, [str(path)]):
+    for zones in (None, [str(path)], {"file": str(path)}):
         loaded = scenario(targets=targets, zones=zones, **NEAR_CORNERS)
         assert [(zone.id, zone.radius) for zone in loaded.zones] == [("zone-1", None), ("zone-2", 50)]
     with pytest.raises(InputError, match=r"it has no zone, only: 1 take-off\(s\), 3 waypoint"):
