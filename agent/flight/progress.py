@@ -43,14 +43,14 @@ class SpeedEstimator:
         self._history: deque[Stretch] = deque()
         self._open = self._last = self._unsteady = Stretch()
         self._cruise: float | None = None  # on this leg
-        self._mean_speed, self._held_for = promised, 0.0
+        self._mean_speed, self._leg_time, self._held_for = promised, 0.0, 0.0
 
     @property
     def is_held_up(self) -> bool:
         return self._held_for > 0
 
     def note(self, progress: float, duration: float) -> None:
-        self._open = self._open.joined(Stretch(progress, duration))
+        self._open, self._leg_time = self._open.joined(Stretch(progress, duration)), self._leg_time + duration
         if self._open.time < self._window:
             return
         window, before, self._last, self._open = self._open, self._last, self._open, Stretch()
@@ -68,9 +68,10 @@ class SpeedEstimator:
     def end_leg(self, has_arrived: bool) -> None:
         """Gathering speed and braking count only now, beside the whole leg that they belong to."""
         if has_arrived and self._history:
-            self._remember(self._unsteady.joined(self._open))
+            lost, share = self._unsteady.joined(self._open), MEMORY / max(self._leg_time, MEMORY)
+            self._remember(Stretch(share * lost.length, share * lost.time))
         self._open = self._last = self._unsteady = Stretch()
-        self._cruise, self._held_for = None, 0.0 if has_arrived else self._held_for
+        self._cruise, self._leg_time, self._held_for = None, 0.0, 0.0 if has_arrived else self._held_for
 
     def _remember(self, stretch: Stretch) -> None:
         self._history.append(stretch)
