@@ -171,7 +171,8 @@ class Schedule:
         floor = max(stop.floor, hint - TOLERANCE if stop.is_pinned else stop.start)
         start = self._world.earliest_start(stop.agent, member, departure, stop.task, stop.spot, floor)
         _require(start <= hint + SLACK if stop.is_pinned else start < math.inf)
-        return hint if stop.is_pinned or abs(start - hint) <= 1e-9 + math.ulp(hint) else start
+        is_rounding = abs(start - hint) <= TOLERANCE / 2 + math.ulp(hint)  # and no reason to send a claim again
+        return hint if stop.is_pinned or is_rounding else start
 
     def _move(self, stop: _Stop, start: float) -> None:
         if stop.start > -math.inf:
