@@ -1,8 +1,7 @@
-"""Problems that mix the rules, routes for them that are any mess, and plans as results."""
+"""Problems that mix the rules, routes for them that are any mess, and an auction with no network."""
 
 import math
 import random
-from itertools import count
 
 from covey.agent.auction.bidder import Bidder
 from covey.planning.plan import Problem, Visit
@@ -34,12 +33,12 @@ def routes_of(plan):
 def auctioned(problem, w_solo=1):
     """The routes that bidders come to when each hears the others after every step."""
     bidders = {agent: Bidder(problem, agent, w_solo) for agent in problem.members}
-    for now in count():
-        acted = False
+    now, acted = 0, True
+    while acted or any(bidder.waiting_since < math.inf for bidder in bidders.values()):
+        now, acted = now + 1, False
         for agent, bidder in bidders.items():
             if bidder.step(now, patience=3):
                 acted = True
                 for other in bidders.keys() - {agent}:
                     bidders[other].hear(agent, bidder.claims)
-        if not acted and all(bidder.waiting_since == math.inf for bidder in bidders.values()):
-            return {agent: [entry.visit for entry in bidder.path] for agent, bidder in bidders.items()}
+    return {agent: [entry.visit for entry in bidder.path] for agent, bidder in bidders.items()}
