@@ -2,9 +2,9 @@
 
     python benchmarks/orbit_bound.py SCENARIO...
 
-The rule that a task earns once is replaced by a price on each image of it (Lagrangian relaxation). Each satellite's best
-route is then a longest path through its possible starts, and those paths plus all prices bound every plan. Subgradient
-steps lower the bound. Batteries, costs and rules across tasks are left out, which can only raise it.
+The rule that a task earns once is replaced by a price on each image of it (Lagrangian relaxation). Each satellite's
+best route is then a longest path through its possible starts, and those paths plus all prices bound every plan.
+Subgradient steps lower the bound. Batteries, costs and rules across tasks are left out, which only raises it.
 """
 
 import sys

@@ -94,9 +94,10 @@ def mission(options):
     requests = {event.task.id: event.task.score for event in scenario.events}
     for link_range in (CROSSLINK, None):
         result, cpu = timed(covey.run, scenario, range=link_range)
-        served = requests.keys() & {visit.task for agent in result.agents for visit in agent.visits}
+        served = {visit.task for agent in result.agents for visit in agent.visits}
+        earned = sum(score for name, score in requests.items() if name in served)
         print(
-            f"range {link_range}: utility {result.utility:.1f}, requests {sum(map(requests.get, served)):.0f} of at most "
+            f"range {link_range}: utility {result.utility:.1f}, requests {earned:.0f} of at most "
             f"{reachable_score(scenario, link_range):.0f}, {result.stats.messages:,} messages, {cpu:.0f} CPU s",
             flush=True,
         )

@@ -9,7 +9,7 @@ until: 21600
 time_step: 1
 
 x-platform: &platform {off_nadir: 45, slew: {rate: 1.5, acceleration: 0.4, settle: 2}}
-x-pattern: &pattern {inclination: 53, satellites: 8, planes: 4, phasing: 1, altitude_km: 700}
+x-pattern: &pattern {inclination: 53, satellites: 18, planes: 2, phasing: 1, altitude_km: 700}
 x-fire: &fire {sensors: [infrared, visible], duration: 15, t_corr: 300, sun: 5, decay: 0.00003}
 
 agents:

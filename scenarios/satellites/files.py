@@ -44,7 +44,7 @@ def _from_tles(path: Path, lines: list[str]) -> Iterator[Satellite]:
         catalogued = line[2:7].strip().lstrip("0")
         satellite = Satellite(name or catalogued, catalogued, (line, next(rest, (0, ""))[1]))
         try:
-            if found[1] == "2" or not satellite.lines[1].startswith("2 "):
+            if found[1] == "2" or not TLE_LINE.match(satellite.lines[1]):
                 raise ValueError(f"line {3 - int(found[1])} of its TLE is missing. Copy both lines again")
             check_lines(satellite.lines)
         except ValueError as error:
