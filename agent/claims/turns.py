@@ -252,6 +252,8 @@ class TurnTaker:
         agents = self._agents(from_runs(auction.members))
         if self._me not in agents or (auction.moment is not None) != self._clock.is_running:
             return None
+        if from_runs(auction.tasks).difference(self._ledger.tasks, self._ledger.closed):  # news of them is on its way
+            return None
         farthest = max(self._membership.delays().values())
         situation = self._situation(agents, dict.fromkeys(agents, auction.moment or 0.0), farthest, now)
         problem = auction_problem(self._ledger, situation, auction, self._me)
