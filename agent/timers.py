@@ -55,6 +55,7 @@ LATE = 0.05  # a visit that will start this much later than claimed calls for a 
 VEHICLE_POLL = 0.25  # between questions to a user's own vehicle
 ARRIVAL_POLL = 0.05  # the same, once it should have arrived
 TRACK_FIX = 1.0  # between points of the track of a vehicle that strays from the model
+MOVE_MEETING = 0.75  # from a late vehicle's word to its mates' new claims, on a good network
 KEEP_GOAL = 2.0  # for a vehicle that moves again to be given its work back, before it is turned
 
 # The coordinator

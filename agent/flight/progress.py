@@ -16,11 +16,12 @@ STUCK_AFTER = 25.0  # without progress; longer than most climbs, for vehicles th
 SLOWEST = 0.05  # of its promised speed: any slower is no progress
 CAUTION = 0.97  # a vehicle that has been slow plans a little slower still
 LEAST_CHANGE = 0.05  # of the speed that the fleet plans with
-APPROACH = 3.0  # for braking, and for the vehicle to say that it has arrived
+BRAKING = 3.0  # what stopping at the end of a leg costs
 REVIEW = 1.0  # between checks that it can still make its stops
 MEETING_MARGIN = STUCK_AFTER  # of a task's t_corr, that is kept for being late
-LARGEST_ERROR = 10.0  # in the start of a visit, beyond which the fleet is told even if nobody waits
-PADDING = 2.0  # on an arrival that others wait for, so that not every slip needs a new plan
+MUCH_LATER = 10.0  # than claimed: the fleet is told even if nobody waits
+MUCH_EARLIER = 3.0  # than it said: a meeting may be brought forward
+LEAST_LEEWAY = 1.5  # in an arrival that is published, so that not every slip needs a new plan
 GIVE_UP_AFTER = 120.0  # for which a mission stays open for a vehicle that is stuck or out of touch
 LEAST_CLIMB = 2.0  # in the units of `Telemetry.height`
 
@@ -39,7 +40,7 @@ class Stretch(NamedTuple):
 
 class SpeedEstimator:
     def __init__(self, promised: float, second: float) -> None:
-        self._promised, self._window, self._approach = promised, max(WINDOW, second / 2), max(APPROACH, second)
+        self._promised, self._window = promised, max(WINDOW, second / 2)
         self._history: deque[Stretch] = deque()
         self._open = self._last = self._unsteady = Stretch()
         self._cruise: float | None = None  # on this leg
@@ -88,8 +89,9 @@ class SpeedEstimator:
 
     def time_for(self, length: float) -> float:
         """The rest of this leg. A hold-up is expected to last half as long again."""
-        speed = min(self._cruise or self._mean_speed, self._promised)
-        return length / speed + self._approach + min(self._held_for, STUCK_AFTER) / 2
+        cruising = length / min(self._cruise or self._mean_speed, self._promised)
+        with_braking = cruising + BRAKING if cruising > BRAKING else 2 * math.sqrt(cruising * BRAKING)
+        return with_braking + min(self._held_for, STUCK_AFTER) / 2
 
 
 class StallDetector:

@@ -33,9 +33,10 @@ class RealExecutive(Executive):
         self._fixed_at = self._reviewed_at = self._keeps_goal_until = -math.inf
         self._is_behind = False  # it was not there when last asked
         self._needs_hold = False  # it was under way when it stopped taking commands
-        self._has_new_claims = False  # since it last asked for a plan
-        self._told_arrival = -math.inf  # on this leg, when it last asked for a plan
+        self._has_new_claims = False  # or a new leg, since it last asked for a plan
+        self._told_arrival = -math.inf  # at the end of this leg
         self._told_endurance = math.inf
+        self._notice = timers.MOVE_MEETING * second + progress.REVIEW
 
     def _counted_as(self, place: Point) -> Point:
         """A vehicle that stands a little off a place counts as being there."""
@@ -45,7 +46,8 @@ class RealExecutive(Executive):
 
     def _depart(self, time: float) -> Phase:
         if (phase := super()._depart(time)) is Phase.MOVE:
-            leg, self._is_behind, self._told_arrival = self._legs[0], False, -math.inf
+            leg, self._is_behind, self._has_new_claims = self._legs[0], False, True
+            self._told_arrival = super()._arrival()
             self._seen_at = min(max(self._seen_at, time), self._time)
             self._stall.set_off(distance(self._seen, leg.target), time)
             (self._vehicle.land_at if leg.lands else self._vehicle.go_to)(leg.target, time)
@@ -199,41 +201,50 @@ class RealExecutive(Executive):
     def _has_strayed(self) -> bool:
         return self._state.speed is not None
 
-    def _delayed(self, padding: float = 0.0) -> VehicleState:
-        """The state from which the model arrives when the vehicle should, but not so late as to lose its next stop."""
+    def _delayed(self, *, is_padded: bool = False) -> VehicleState:
+        """The state from which the model arrives when the vehicle should.
+
+        A guess must not cost a stop that can still be made. Only a meeting that is next outweighs those after it.
+        """
         state = self.state
         if not (self.is_moving and self._has_strayed and self._stops):
             return state
-        gap = distance(state.position, self._legs[0].target)
-        delay = max(self._speed.time_for(gap) - gap / self._model.speed(state), 0.0) + padding
+        gap, stop = distance(state.position, self._legs[0].target), self._stops[0]
+        room = (
+            0.0 if stop.is_timed else min(stop.task.t_corr, progress.MEETING_MARGIN) if stop.visit.mates else math.inf
+        )
+        # With little room, it stays ahead of its arrival by as long as it takes to move the meeting.
+        caution = max(self._notice + progress.LEAST_LEEWAY * is_padded - room, 0.0)
+        delay = self._speed.time_for(gap) - gap / self._model.speed(state) + caution
         later = (self._model.moved(state, state.position, state.time + part * delay) for part in (1, 0.5, 0.25))
-        return next((late for late in later if self._model.flight(late, _without_mates(self._stops[0]))), state)
+        kept = [_without_mates(one) for one in (self._stops if room == math.inf else [stop])]
+        return next((late for late in later if len([*self._model.flights(late, kept)]) == len(kept)), state)
 
     def _arrival_from(self, state: VehicleState) -> float:
         return self._model.travel(state, [*self._legs][:1]).time
 
     def _is_late(self, flights: Sequence[Flight]) -> bool:
-        """Also if it is much earlier than it said. It asks again only if there is something new to say."""
+        """Also if it is early for a meeting. It asks again only if there is something new to say."""
         if not self._has_strayed:
             return super()._is_late(flights)
         state = self._delayed()
-        arrival, expected = self._arrival_from(state), self._model.flights(state, map(_without_mates, self._stops))
-        if arrival < self._told_arrival - progress.LARGEST_ERROR:
+        early_by = self._told_arrival - self._arrival_from(state)
+        if early_by > progress.MUCH_EARLIER and flights and flights[0].stop.earliest > self._arrival_from(state):
             return True
-        if arrival <= self._told_arrival and not self._has_new_claims:
+        if early_by >= 0 and not self._has_new_claims:
             return False
-        leeway = {flight.stop.visit.task: self._leeway(flight.stop) for flight in flights}
-        return any(f.start > f.stop.visit.start + leeway.get(f.stop.visit.task, math.inf) for f in expected)
+        last_starts = {stop.visit.task: stop.visit.start + self._leeway(stop) for stop in self._stops}
+        expected = self._model.flights(state, map(_without_mates, self._stops))
+        return any(flight.start > last_starts[flight.stop.visit.task] for flight in expected)
 
     def _leeway(self, stop: Stop) -> float:
-        room = 0.0 if stop.is_timed else min((stop.latest - stop.visit.start) / 2, progress.LARGEST_ERROR)
-        return max(room, 1e-3 * self._second)
+        room = 0.0 if stop.is_timed else stop.latest - stop.visit.start
+        return max(min(room - self._notice, room / 2, progress.MUCH_LATER), 1e-3 * self._second)
 
     def state_to_publish(self) -> VehicleState:
-        state = self._delayed(progress.PADDING * any(stop.visit.mates or stop.is_timed for stop in self._stops))
+        state = self._delayed(is_padded=True)
         if self.needs_plan:
-            self._has_new_claims = False
-            self._told_arrival = self._arrival_from(state) + (0.0 if self.is_moving else progress.PADDING)
+            self._has_new_claims, self._told_arrival = False, self._arrival_from(state)
         self._told_endurance = math.inf if state.endurance is None else state.endurance
         return state
 
