@@ -60,6 +60,8 @@ class SpeedEstimator:
         is_slow = speed < HELD_UP * min(self._cruise or math.inf, self._mean_speed)
         if is_slow and not (is_steady and self._held_for >= STUCK_AFTER):
             self._held_for += window.time
+        elif self._held_for > 2 * self._window and not is_steady:  # stopping and starting again are part of the hold-up
+            self._unsteady, self._held_for = Stretch(), 0.0
         elif is_steady:
             self._cruise, self._held_for = speed, 0.0
             self._remember(window)
