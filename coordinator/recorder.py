@@ -11,6 +11,7 @@ from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask
 from covey.scenarios.scenario import Scenario
 
 MOST_SAMPLES = 2_000
+SAMPLED_FLEET = 50
 
 
 class Sample(NamedTuple):
@@ -132,7 +133,11 @@ class Recorder:
         if status.activity != "waiting":
             self.first_bid_at = min(self.first_bid_at, entry.seconds)
         is_change = not before or (before.activity, before.digest) != (status.activity, status.digest)
-        if is_change and entry.seconds >= self.first_bid_at:
+        # A sample looks at every agent, so a large fleet takes few, but for those of its last agreement.
+        size, last = len(self.traces), self.history[-1].seconds if self.history else -math.inf
+        since_sample = entry.seconds - self.first_bid_at - last
+        is_due = size <= SAMPLED_FLEET or since_sample > size / 1000 or (status.activity == "agreed" and status.idle)
+        if is_change and is_due and entry.seconds >= self.first_bid_at:
             self._sample(entry.seconds - self.first_bid_at, status.clock)
 
     def _sample(self, seconds: float, clock: float | None) -> None:

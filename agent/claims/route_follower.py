@@ -42,6 +42,7 @@ class RouteFollower:
         self._has_begun = False
         self._is_stale, self._stale_since = True, math.inf
         self._depends_on_others = False  # some stop has `after` or `group`
+        self._followed: list[Stop] | None = None
         self._has_had_work = False  # since it last asked for more
         self._reach: frozenset[int] = frozenset()
         self._regrouping = Regrouping(config, ledger, self._model)
@@ -80,13 +81,19 @@ class RouteFollower:
             executive.break_off()
         if self._is_stale and self._is_change_whole(now):
             self._is_stale, self._stale_since = False, math.inf
-            executive.follow(self._stops())
+            self._follow(self._stops())
         self.wake_at = min(self.wake_at, self._regrouping.steer(executive, reach, time, now))
         executive.advance(time)
         self._publish_images(now)
         if not executive.is_down:
             self._ask_for_more_work()
             self.publish_motion(now)
+
+    def _follow(self, stops: list[Stop]) -> None:
+        """The same stops again would only repeat a request for a plan that has been answered."""
+        if stops != self._followed or self.executive.needs_stops:
+            self._followed = stops
+            self.executive.follow(stops)
 
     def _is_change_whole(self, now: float) -> bool:
         """A turn's claims come before its own record. Half of them may be a route that nobody meant."""
