@@ -10,6 +10,7 @@ from pathlib import Path
 from covey.agent.process.loop import WakeTimer
 from covey.coordinator.core import Coordinator
 from covey.coordinator.process.request_handler import RequestHandler
+from covey.coordinator.real_time import waiting_time
 from covey.coordinator.view import Progress
 from covey.protocol.transport.context import Log
 from covey.protocol.transport.control import Client, ControlServer, Kind
@@ -40,6 +41,8 @@ class CoordinatorServer:
         self._pace = WakeTimer(health_file)
         self._routes: dict[int, bytes] = {}
         control_server.from_agent, control_server.from_client = self._hear, self._answer
+        if coordinator.recorder.fly and (wait := waiting_time(scenario)):
+            log_line(wait)
 
     async def run(self, stop: asyncio.Event) -> None:
         """Until the conductor has dismissed the fleet, or `stop` is set."""

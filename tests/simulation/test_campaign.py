@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 
@@ -5,13 +6,16 @@ import pytest
 
 import covey
 from covey.agent.auction.market import Market
-from covey.agent.consensus import rows
+from covey.agent.claims.absences import Absences
+from covey.agent.claims.route_follower import RouteFollower
+from covey.agent.gossip import store
+from covey.agent.gossip.neighbour import Neighbour
 from covey.analysis.recording import faults_of, result_of
 from covey.simulation.campaign import run_trial
 
 
-def first_fault(scenario=None):
-    return next(outcome for seed in range(300) if (outcome := run_trial(seed, faults_of, "plans", scenario)).fault)
+def first_fault(scenario=None, kind="plans"):
+    return next(outcome for seed in range(300) if (outcome := run_trial(seed, faults_of, kind, scenario)).fault)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -19,8 +23,8 @@ def test_a_trial_finds_no_fault(seed):
     assert run_trial(seed, faults_of).fault is None
 
 
-def test_it_catches_a_broken_stamp_comparison(monkeypatch):
-    monkeypatch.setattr(rows, "is_newer", lambda stamp, held: stamp != held)
+def test_it_catches_a_merge_that_takes_older_records(monkeypatch):
+    monkeypatch.setattr(store, "outranks", lambda new, held: new.rank != held.rank)
     assert "older" in first_fault().fault
 
 
@@ -30,15 +34,25 @@ def test_it_catches_a_missing_mutex_release(monkeypatch):
     assert "conflicting bids" in first_fault().fault
 
 
-def test_it_catches_a_missing_beacon_repair(monkeypatch):
+def test_it_catches_records_that_are_never_repeated(monkeypatch):
     lossy = covey.load("toy", loss=0.3, timeout=20, grace=1, effort=0.02)
-    monkeypatch.setattr(rows.Rows, "repair", lambda *_: None)
+    monkeypatch.setattr(Neighbour, "go_back", lambda neighbour: setattr(neighbour, "resend_at", math.inf))
     caught = first_fault(lossy)
     assert "do not agree" in caught.fault
     again = run_trial(caught.seed, faults_of, "plans", lossy)
     assert (again.fault, result_of(again.recorder)) == (caught.fault, result_of(caught.recorder))
     monkeypatch.undo()
     assert run_trial(caught.seed, faults_of, "plans", lossy).fault is None
+
+
+def test_it_catches_the_dead_keeping_their_claims(monkeypatch):
+    monkeypatch.setattr(Absences, "overdue_at", lambda *_: math.inf)
+    assert "is idle" in first_fault(kind="missions").fault
+
+
+def test_it_catches_an_agent_that_never_asks_for_more_work(monkeypatch):
+    monkeypatch.setattr(RouteFollower, "_ask_for_more_work", lambda _: None)
+    assert "is idle" in first_fault(kind="missions").fault
 
 
 def test_it_takes_a_users_scenario():
