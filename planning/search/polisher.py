@@ -19,7 +19,7 @@ REGION_VISITS = 100
 SMALLEST = 1.0
 HEAT = 0.7
 SPREAD = 1.0
-TIES_SHARE = 0.03
+TIES_SHARE = 0.04
 LEAST_SWEEP_MS = 5.0
 
 Work = Iterator[int]  # a generator that yields the work that it has done

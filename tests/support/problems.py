@@ -15,8 +15,8 @@ def member(position, sensors="IR", **changes):
     return replace(Member.fresh(Agent(id="a", position=position, sensors=sensors.split())), **changes)
 
 
-def task(position, sensors="IR", score=100, **more):
-    return Task(id="t", position=position, sensors=sensors.split(), score=score, **more)
+def task(position, sensors="IR", score=100, id="t", **more):
+    return Task(id=id, position=position, sensors=sensors.split(), score=score, **more)
 
 
 def problem_of(members, tasks, minimal=True):

@@ -21,6 +21,8 @@ if not cython.compiled:
 REBUILD_CHANCE = cython.declare(cython.double, 0.25)  # rebuilds still take most of the time
 DISTANCE_PRICE = cython.declare(cython.double, 0.8)  # the most that free travel costs, as a part of what it earns
 LEAST_PRICE = cython.declare(cython.double, 0.2)  # the first price is drawn from this part of the most upward
+TIME_PRICE = cython.declare(cython.double, 0.05)  # likewise for time, when all is earned and nothing is spent
+TIE_PRICE = cython.declare(cython.double, 1e-4)  # and when it must not outweigh anything else
 UNTIMED_HEAT = cython.declare(cython.double, 2.5)  # with no windows or mates to keep in step, routes recover from more
 COST_HEAT = cython.declare(cython.double, 1.0)  # when all is earned
 COOLING = cython.declare(cython.double, 2.5)  # the temperature falls by e to this power
@@ -79,10 +81,9 @@ class Annealing:
 
     begun: Int
     work: float
-    stage: float
-    distance_price: float
+    repriced_at: float  # the progress when distance was last priced
+    distance_price: float  # at the beginning
     hottest: float
-    hasty: Flag  # of two plans that earn alike, it looks for the one that ends sooner, rather than the shorter
     by_distance: Flag  # the new legs of a reversal or a swap of tails tell much about its gain
 
     def __init__(self, placer: Placer, least_gain: float) -> None:
@@ -94,12 +95,17 @@ class Annealing:
     @cython.cfunc
     def begin(self, centre: Job, size: Int, work: float, heat: float, for_ties: Flag) -> None:
         """Cool down over `work`. `heat` is the first temperature, in what is at stake at an average visit."""
-        self.begun, self.work, self.stage, self.distance_price = self.instance.work, work, -0.01, 0.0
+        self.begun, self.work, self.repriced_at, self.distance_price = self.instance.work, work, 0.0, 0.0
         self.region.choose(centre, size)
         stakes = Stakes(self.region.jobs)
         self.rebuilder.begin(stakes.served)
-        self.hasty = for_ties or stakes.unearned <= 1e-9 * stakes.earned
-        at_stake = self._set_prices(stakes, for_ties)
+        if for_ties:
+            at_stake = self._price_time(stakes, TIE_PRICE * stakes.earned)
+        elif stakes.unearned <= 1e-9 * stakes.earned:
+            worth = TIE_PRICE * stakes.spent if stakes.spent else TIME_PRICE * stakes.earned
+            at_stake = COST_HEAT * (stakes.spent + self._price_time(stakes, worth))
+        else:
+            at_stake = min(stakes.earned, stakes.unearned + stakes.spent + self._price_distance(stakes))
         self.by_distance = self.instance.ways.geometric and not (self.instance.decays or self.instance.has_teams)
         # A short search starts cool, or it would not find its way back.
         heat *= sqrt(min(work / (AMPLE_WORK * max(stakes.visits, 1)), 1.0))
@@ -108,32 +114,24 @@ class Annealing:
         self.hottest = heat * (at_stake / stakes.visits if at_stake > 0 else self.instance.mean_score)
 
     @cython.cfunc
-    def _set_prices(self, stakes: Stakes, for_ties: Flag) -> float:
-        """Returns what is at stake. If all is earned, that is only the cost."""
-        if not stakes.visits:
-            self.prices.set(0.0, 0.0, 0.0)
-            return 0.0
-        worth = 1e-4 * stakes.earned
-        if not self.hasty:
-            worth = DISTANCE_PRICE * (LEAST_PRICE + (1 - LEAST_PRICE) * self.random.fraction()) * stakes.earned
-            price = worth / stakes.distance if stakes.distance > 0 else 0.0
-            self.distance_price = price
-            return min(stakes.earned, stakes.unearned + stakes.spent + price * stakes.free_distance)
-        if not for_ties:
-            worth = 1e-4 * stakes.spent if stakes.spent else 0.05 * stakes.earned
-        self._price_haste(worth / stakes.busy if stakes.busy > 0 else 0.0)
-        return COST_HEAT * (worth if for_ties else worth + stakes.spent)
+    def _price_distance(self, stakes: Stakes) -> float:
+        """While there is more to earn, a short route has room for it. Returns what the free travel now costs."""
+        share = DISTANCE_PRICE * (LEAST_PRICE + (1 - LEAST_PRICE) * self.random.fraction())
+        self.distance_price = share * stakes.earned / stakes.distance if stakes.distance > 0 else 0.0
+        self.prices.set(self.distance_price, 0.0, 0.0)
+        return self.distance_price * stakes.free_distance
 
     @cython.cfunc
-    def _price_haste(self, time_price: float) -> None:
-        """Time costs `time_price` in the route that ends last, and less in those that end sooner."""
-        last_end, span = -INFINITY, 0.0
+    def _price_time(self, stakes: Stakes, worth: float) -> float:
+        """Make the region's time cost `worth`, were it all in the route that ends last. Returns `worth`."""
+        last_end = span = 0.0
         for tour in self.region.openings.active:
             if tour.end > last_end:
                 last_end, span = tour.end, tour.distance / tour.speed + tour.busy
-        span *= exp(-2 * self.random.fraction())
-        haste = time_price / (2 * span) if span > 0 else 0.0
-        self.prices.set(0.1 * time_price / self.instance.speed, haste, last_end - span)
+        span *= exp(-2 * self.random.fraction())  # how long before the last end a route begins to be late
+        price = worth / stakes.busy if stakes.busy > 0 else 0.0
+        self.prices.set(0.1 * price / self.instance.speed, price / (2 * span) if span > 0 else 0.0, last_end - span)
+        return worth
 
     @cython.cfunc
     def move(self) -> Flag:
@@ -142,8 +140,8 @@ class Annealing:
         if progress >= 1:
             self.journal.revert()
             return False
-        if not self.hasty and progress > self.stage:
-            self.stage += 0.02
+        if self.distance_price and progress > self.repriced_at + 0.02:  # in the end, spare time is worth nothing
+            self.repriced_at = progress
             self.prices.set(self.distance_price * (1 - 0.95 * progress), 0.0, 0.0)
         temperature = self.hottest * (exp(-COOLING * progress) if progress < QUENCH_AT else 0.001)
         most_loss = -temperature * log(self.random.fraction())
@@ -163,12 +161,9 @@ class Annealing:
             return self.rebuilder.rebuild(job)
         stop = self.region.any_stop(job)
         if self.prices.haste:
-            most_loss += 2 * self.hottest
-        return (
-            stop.routed
-            and self.mover.move(stop, most_loss if self.by_distance else INFINITY)
-            and self.schedule.update()
-        )
+            most_loss += 2 * self.hottest  # a longer way may end sooner
+        moved: Flag = stop.routed and self.mover.move(stop, most_loss if self.by_distance else INFINITY)
+        return moved and self.schedule.update()
 
     @cython.cfunc
     def _is_best(self) -> Flag:
@@ -184,7 +179,6 @@ class Annealing:
         self.instance.work += 6 * self.journal.unsaved_origins.size
         if abs(gain) > self.least_gain:
             return gain > 0
-        is_shorter: Flag = saved > 1e-9 * self.instance.extent
         if end == best_end or abs(end - best_end) < 1e-7:
-            return is_shorter
-        return end < best_end if self.hasty or abs(saved) <= 1e-9 * self.instance.extent else is_shorter
+            return saved > 1e-9 * self.instance.extent
+        return end < best_end

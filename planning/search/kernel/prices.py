@@ -10,7 +10,7 @@ if not cython.compiled:
 @cython.final
 @cython.cclass
 class Prices:
-    """A short route has room for more. The price of ending late grows with the square, so work spreads evenly."""
+    """The price of ending late grows with the square, so work spreads evenly."""
 
     instance: Instance
     haste: float

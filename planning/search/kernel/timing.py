@@ -23,6 +23,16 @@ def rounding(time: float) -> float:
     return 1e-9 + 2e-16 * abs(time)
 
 
+@cython.cfunc
+def _comes_just_before(stop: Stop, job: Job) -> Flag:
+    """With no time between them. Their starts would then fit a lag of 0, although they are in the wrong order."""
+    while stop.duration == 0 and stop.after.kind == VISIT and stop.after.leg == 0:
+        stop = stop.after
+        if stop.job is job:
+            return True
+    return False
+
+
 @cython.final
 @cython.cclass
 class Timing:
@@ -226,6 +236,8 @@ class Timing:
     def _heed_lags(self, stop: Stop) -> None:
         for lag in stop.job.firsts:
             self._heed_team(stop, lag.first, lag.least)
+            if lag.least == 0 and _comes_just_before(stop, lag.first):
+                self.bound = INFINITY
         if stop.job.width == 1 or max(stop.start, self.bound) >= stop.job.last_start():  # only the last image must wait
             for lag in stop.job.followers:
                 self._heed_team(stop, lag.follower, -lag.most)
@@ -252,7 +264,7 @@ class Timing:
     @cython.inline
     def _delay_team(self, job: Job, bound: float) -> None:
         for other in job.stops:
-            if other.routed and other.start < bound:
+            if other.routed and other.start <= bound:
                 self._enqueue(other)
         self.instance.work += 4 * job.width
 
