@@ -6,6 +6,8 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("planning", "protocol", "scenarios", "agent", "coordinator", "simulation", "analysis", "cli")
+# Fused multiply-adds would round otherwise than Python does. The kernels are made of many small functions.
+FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"]
 
 # setuptools hands the .pyx file to Cython. If there is no C compiler, the same modules run as Python.
 extensions = [
@@ -13,10 +15,7 @@ extensions = [
         ".".join(["covey", *source.with_suffix("").parts]),
         sources=[source.as_posix()],
         depends=sorted(module.as_posix() for module in source.parent.glob("*.py")),
-        # Fused multiply-adds would round otherwise than Python does.
-        extra_compile_args=[]
-        if os.name == "nt"
-        else ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"],
+        extra_compile_args=[] if os.name == "nt" else FLAGS,
         optional=True,
     )
     for source in sorted(Path("planning").rglob("*.pyx"))

@@ -54,7 +54,6 @@ class Incumbent:
     def __init__(self, problem: Problem, plan: Plan, min_gain: float) -> None:
         self.problem, self.plan, self._min_gain = problem, plan, min_gain
         self.value = plan_value(plan)
-        self.refused = 0  # groups that broke a rule. Only rounding should ever cause one
 
     @cached_property
     def teams(self) -> dict[int, Team]:
@@ -111,7 +110,6 @@ class Incumbent:
         if self._is_valid(changes, after):
             return True
         self._set_teams(before)
-        self.refused += 1
         return False
 
     def _set_teams(self, teams: Mapping[int, Team]) -> None:

@@ -13,12 +13,10 @@ SLICE_MS = 10.0
 FULL_EFFORT_MS = 130.0
 LONG_ROUTE = 100  # visits an agent; with more, effort grows with them
 FEW_TASKS = 500  # so many are set up in less time than a neighbourhood is found
-NEIGHBOURHOOD_MS = 60.0
-ROUND_MS = 65.0
-REGION_VISITS = 100
-SMALLEST = 1.0
-HEAT = 0.7
-SPREAD = 1.0
+NEIGHBOURHOOD_MS = 65.0
+ROUND_MS = 26.0
+REGION_VISITS = 80
+HEAT = 0.75
 TIES_SHARE = 0.04
 LEAST_SWEEP_MS = 5.0
 
@@ -84,7 +82,7 @@ class Polisher:
         if sweeps or len(problem.tasks) <= FEW_TASKS or len(problem.members) <= neighbourhood.CORE_AGENTS:
             yield from self._solve(problem, ms)
             return
-        count = math.ceil(ms / (NEIGHBOURHOOD_MS * math.sqrt(max(self._effort, 1.0))))
+        count = self._parts(ms, NEIGHBOURHOOD_MS)
         for _ in range(count):
             self._take_routes()
             yield from self._solve(neighbourhood.around(self._incumbent, self._me, self._focus, self._rng), ms / count)
@@ -111,20 +109,21 @@ class Polisher:
         yield from _run(search)
 
     def _anneal(self, search: searches.Search, ms: float) -> Work:
-        """No one heat or size of region suits all problems, so each round draws its own."""
+        """No one heat suits all problems, so each round draws its own."""
         rng, keys = self._rng, search.keys
         centres = sorted(set(self._focus).intersection(keys)) or keys
-        count = math.ceil(ms / (ROUND_MS * math.sqrt(max(self._effort, 1.0))))
-        work = (1 - TIES_SHARE) * ms * WORK_PER_MS / count
-        size = REGION_VISITS * len(keys) / max(search.visit_count, 1)
+        count, work = self._parts(ms, ROUND_MS), ms * WORK_PER_MS
+        size = math.ceil(REGION_VISITS * len(keys) / max(search.visit_count, 1))
         for _ in range(count):
-            share = SMALLEST ** rng.random()
-            search.begin_annealing(
-                rng.choice(centres), math.ceil(size * share), work, HEAT * 2 ** rng.uniform(-SPREAD, SPREAD)
-            )
+            heat = HEAT * 2 ** rng.uniform(-1, 1)
+            search.begin_annealing(rng.choice(centres), size, (1 - TIES_SHARE) * work / count, heat)
             yield from _run(search)
-        search.begin_annealing(rng.choice(centres), math.ceil(size), TIES_SHARE * ms * WORK_PER_MS, HEAT, for_ties=True)
+        search.begin_annealing(rng.choice(centres), size, TIES_SHARE * work, HEAT, for_ties=True)
         yield from _run(search)
+
+    def _parts(self, ms: float, usual_ms: float) -> int:
+        """More effort makes more parts and longer ones, each by its square root."""
+        return math.ceil(ms / (usual_ms * math.sqrt(max(self._effort, 1.0))))
 
 
 def _run(search: searches.Search) -> Work:

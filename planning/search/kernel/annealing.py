@@ -24,10 +24,10 @@ LEAST_PRICE = cython.declare(cython.double, 0.2)  # the first price is drawn fro
 TIME_PRICE = cython.declare(cython.double, 0.05)  # likewise for time, when all is earned and nothing is spent
 TIE_PRICE = cython.declare(cython.double, 1e-4)  # and when it must not outweigh anything else
 UNTIMED_HEAT = cython.declare(cython.double, 2.5)  # with no windows or mates to keep in step, routes recover from more
-COST_HEAT = cython.declare(cython.double, 1.0)  # when all is earned
+COST_HEAT = cython.declare(cython.double, 0.7)  # when all is earned
 COOLING = cython.declare(cython.double, 2.5)  # the temperature falls by e to this power
 QUENCH_AT = cython.declare(cython.double, 0.93)
-AMPLE_WORK = cython.declare(cython.double, 6e5)  # for each visit: enough to cool down from full heat
+AMPLE_WORK = cython.declare(cython.double, 2e5)  # for each visit: enough to cool down from full heat
 
 
 @cython.final

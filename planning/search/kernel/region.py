@@ -6,11 +6,12 @@ if not cython.compiled:
     from covey.planning.search.kernel.cython import INFINITY, Flag, Int
     from covey.planning.search.kernel.instance import Instance
     from covey.planning.search.kernel.nearby import Nearby
-    from covey.planning.search.kernel.nodes import Job, Lag, Stop
+    from covey.planning.search.kernel.nodes import FINISH, VISIT, Job, Lag, Stop
     from covey.planning.search.kernel.openings import Openings
     from covey.planning.search.kernel.random_stream import RandomStream
 
 SMALL_FLEET = cython.declare(Int, 12)  # all of its agents take part in every region
+WHOLE_ROUTE = cython.declare(Int, 10)  # visits
 EXTRA_TOURS = cython.declare(Int, 6)
 
 
@@ -57,11 +58,22 @@ class Region:
         for other in self.nearby.of(job):
             if len(self.jobs) < size:
                 self._add(other)
+                self._add_route(self.any_stop(other))
         lags: list[Lag] = job.firsts + job.followers
         for lag in lags:
             if len(self.jobs) < size:
                 self._add(lag.first)
                 self._add(lag.follower)
+
+    @cython.cfunc
+    def _add_route(self, stop: Stop) -> None:
+        """A short route changes best as a whole."""
+        if stop.routed and stop.tour.size <= WHOLE_ROUTE:
+            stop = stop.tour.origin.after
+            while stop.kind != FINISH:
+                if stop.kind == VISIT:
+                    self._add(stop.job)
+                stop = stop.after
 
     @cython.cfunc
     def _activate_tours(self) -> None:
