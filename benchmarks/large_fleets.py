@@ -2,8 +2,8 @@
 
     python benchmarks/large_fleets.py [SIZE ...] [--beside COVEY]
 
-Two kinds of sensor, a horizon of five, and three tasks an agent of equal score, a third of them for pairs, at a constant
-density. With --beside, the first size is also planned by another installation's `covey` command.
+Two kinds of sensor, a horizon of five, and three tasks an agent of equal score, a third of them for pairs, at a
+constant density. With --beside, the first size is also planned by another installation's `covey` command.
 """
 
 import argparse

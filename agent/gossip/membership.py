@@ -23,7 +23,7 @@ class Membership:
         self.is_closing = False  # the work is done, so an agent that leaves is no reason to plan again
         self._me, self._links, self._gossiper, self._own = me, links, gossiper, own
         self._reported = Links(me, 0)
-        self._reported_at, self._delay_checked_at = now, now
+        self._born_at = self._reported_at = self._delay_checked_at = now
 
     def report(self, now: float) -> float:
         """Returns when to call again."""
@@ -37,7 +37,9 @@ class Membership:
         hears, delay = to_runs(detector.up), self._gossiper.usual_delay
         slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
         weak = to_runs(agent for agent, neighbour in detector.up.items() if neighbour.quality.is_weak)
-        if (hears, weak) != (reported.hears, reported.weak) or slower > DELAY_STEP * quicker + timers.QUICK_LINK:
+        has_changed = weak != reported.weak or slower > DELAY_STEP * quicker + timers.QUICK_LINK
+        quality_gap = min(timers.QUALITY_GAP, (now - self._born_at) / 2)  # first estimates are poor
+        if hears != reported.hears or (has_changed and now >= self._reported_at + quality_gap):
             self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32, weak), now
             self._own.write(self._reported, now)
         return math.inf

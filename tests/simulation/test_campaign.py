@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import covey
-from covey.agent.auction.market import Market
+from covey.agent.auction.winners import Winners
 from covey.agent.claims.absences import Absences
 from covey.agent.claims.route_follower import RouteFollower
 from covey.agent.gossip import store
@@ -29,8 +29,10 @@ def test_it_catches_a_merge_that_takes_older_records(monkeypatch):
 
 
 def test_it_catches_a_missing_mutex_release(monkeypatch):
-    objection = Market.objection
-    monkeypatch.setattr(Market, "objection", lambda *args: None if objection(*args) == "mutex" else objection(*args))
+    release_reason = Winners.release_reason
+    monkeypatch.setattr(
+        Winners, "release_reason", lambda *args: None if release_reason(*args) == "mutex" else release_reason(*args)
+    )
     assert "conflicting bids" in first_fault().fault
 
 
