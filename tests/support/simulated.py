@@ -1,5 +1,6 @@
 """Small scenarios, and ways to run them in the simulator."""
 
+import json
 from pathlib import Path
 
 import covey
@@ -71,3 +72,16 @@ def lines_of(simulation, agent):
     lines = []
     simulation.on_agent_line = lambda number, line: number == agent and lines.append(line.text)
     return lines
+
+
+def give(simulation, number, data):
+    """A frame from outside the simulated fleet."""
+    if node := simulation.nodes.get(number):
+        node.hear(data, simulation.now)
+        simulation.resume(number)
+
+
+def released_frame(kind):
+    """As the first release sent it."""
+    frames = ROOT / "tests" / "promises" / "releases" / "01d1976" / "frames.json"
+    return bytes.fromhex(json.loads(frames.read_text())[kind])
