@@ -12,6 +12,7 @@ from covey.planning.validity import fits
 from covey.protocol.records import Claim, Closed, Image
 
 MOST_ATTEMPTS = 4  # by one agent, after which the task is given up
+LAST_GAIN = 0.25  # of what another attempt would add now: it is on offer until decay has left this much
 MOST_IMAGES = 12  # the latest, that are tried in combination
 
 
@@ -50,8 +51,18 @@ def tombstone(key: int, task: Task, images: Iterable[Image], is_announced: bool)
     for observation in _observations(task, images):
         if len(_sensors(task, observation)) == len(task.sensors):
             return Closed(key, "done", max(image.start for image in observation) + task.duration, *name)
-    is_futile = max(Counter(image.agent for image in images).values(), default=0) >= MOST_ATTEMPTS
-    return Closed(key, "given up", 0.0, *name) if is_futile else None
+    return Closed(key, "given up", 0.0, *name) if _is_futile(images) else None
+
+
+def _is_futile(images: Sequence[Image]) -> bool:
+    """An agent's last attempt is not over while a mate may still complete it."""
+    attempts, taken = Counter(image.agent for image in images), {(image.agent, image.s) for image in images}
+    latest = {image.agent: image for image in sorted(images, key=lambda image: (image.start, image.s))}
+    return any(
+        count > MOST_ATTEMPTS or all((mate, latest[agent].s) in taken for mate in latest[agent].mates)
+        for agent, count in attempts.items()
+        if count >= MOST_ATTEMPTS
+    )
 
 
 def has_done_its_part(task: Task, claim: Claim, agent: int, images: Iterable[Image]) -> bool:
@@ -71,20 +82,23 @@ def has_done_its_part(task: Task, claim: Claim, agent: int, images: Iterable[Ima
 
 
 def another_attempt(task: Task, so_far: float, time: float) -> Task | None:
-    """The task as worth what a new observation would add to `so_far`, which decay wears down faster than the score."""
-    begins = max(time, task.t_start)
-    whole = task.score * math.exp(-task.decay * (begins - task.t_start))
+    """The task as worth what a new observation would add to `so_far`.
+
+    That gain falls to nothing, which no decay does. This one meets it at both ends of its window, and is less between.
+    """
     if not so_far:
         return task
-    if whole <= so_far:
+    begins = max(time, task.t_start)
+    whole = task.score * math.exp(-task.decay * (begins - task.t_start))
+    if whole <= so_far or begins > task.t_end:
         return None
     gain = whole - so_far
-    worthless_at = begins + math.log(whole / so_far) / task.decay if task.decay else math.inf
+    lasts = math.log(whole / (so_far + LAST_GAIN * gain)) / task.decay if task.decay else math.inf
     changes = {
         "score": gain,
         "partial": tuple(max(task.alpha(size) * whole - so_far, 0.0) / gain for size in range(1, len(task.sensors))),
         "t_start": begins,
-        "t_end": min(task.t_end, worthless_at),
-        "decay": task.decay * whole / gain,
+        "t_end": min(task.t_end, begins + lasts),
+        "decay": -math.log(LAST_GAIN) / lasts if lasts else 0.0,
     }
-    return task.model_copy(update=changes) if begins <= task.t_end else None
+    return task.model_copy(update=changes)
