@@ -34,36 +34,46 @@ def _clock_time(start: datetime, seconds: float) -> str | None:
         return None
 
 
-def _broken_off(recorder: Recorder, trace: AgentRecording) -> dict[int, float]:
+def _broken_off(recorder: Recorder, recording: AgentRecording) -> dict[int, float]:
     """An image that was still being taken when a run was cut short has earned nothing yet."""
-    if recorder.has_run_its_course or not trace.is_up or not trace.visits:
-        return trace.stopped
-    last, seen_at = trace.visits[-1], trace.last_seen()[0]
+    if recorder.has_run_its_course or not recording.is_up or not recording.visits:
+        return recording.stopped
+    last, seen_at = recording.visits[-1], recording.last_seen()[0]
     _, task = recorder.tasks.get(last.task, (0, None))
     is_unfinished = task and seen_at < last.start + task.duration
-    return {len(trace.visits) - 1: max(seen_at, last.start)} | trace.stopped if is_unfinished else trace.stopped
+    return (
+        {len(recording.visits) - 1: max(seen_at, last.start)} | recording.stopped
+        if is_unfinished
+        else recording.stopped
+    )
 
 
 def _agent_record(recorder: Recorder, number: int) -> AgentRecord:
-    trace, agent, status = recorder.traces[number], recorder.agents[number], recorder.traces[number].status
-    visits = trace.visits if recorder.fly else trace.agreed.visits if trace.agreed and trace.is_up else ()
-    stopped = _broken_off(recorder, trace)
-    last = [trace.last_seen()] if trace.is_up and trace.last_seen() != trace.track[-1] else []
+    recording, agent, status = recorder.recordings[number], recorder.agents[number], recorder.recordings[number].status
+    visits = (
+        recording.visits if recorder.fly else recording.agreed.visits if recording.agreed and recording.is_up else ()
+    )
+    stopped = _broken_off(recorder, recording)
+    last = [recording.last_seen()] if recording.is_up and recording.last_seen() != recording.track[-1] else []
     return AgentRecord(
         id=agent.id,
         digest=short(status.digest) if status else "",
-        alive=trace.is_up,
+        alive=recording.is_up,
         visits=tuple(_visit_record(recorder, visit, stopped.get(place)) for place, visit in enumerate(visits)),
-        track=(*trace.track, *last) if recorder.fly and not agent.orbit else None,
+        track=(*recording.track, *last) if recorder.fly and not agent.orbit else None,
         own_vehicle=(status and status.own_vehicle) or None,
         stuck=status.stuck_since if status else None,
     )
 
 
 def _stats(recorder: Recorder, hops: int) -> Stats:
-    statuses = [trace.status for trace in recorder.traces.values() if trace.status]
-    traffic = [trace.status.traffic for trace in recorder.traces.values() if trace.status and trace.is_current]
-    traffic += [earlier for trace in recorder.traces.values() for earlier in trace.earlier]
+    statuses = [recording.status for recording in recorder.recordings.values() if recording.status]
+    traffic = [
+        recording.status.traffic
+        for recording in recorder.recordings.values()
+        if recording.status and recording.is_current
+    ]
+    traffic += [earlier for recording in recorder.recordings.values() for earlier in recording.earlier]
     return Stats(
         agreement_s=recorder.agreed_at - recorder.first_bid_at if recorder.agreed_at < math.inf else 0.0,
         takeoff_s=recorder.takeoff_at if recorder.takeoff_at < math.inf else None,
@@ -85,7 +95,9 @@ def result_of(recorder: Recorder) -> Result:
         converged=recorder.converged,
         cut_short=(recorder.fly and not recorder.has_run_its_course) or None,
         utility=0.0,
-        agents=tuple(_agent_record(recorder, number) for number, trace in recorder.traces.items() if trace.has_joined),
+        agents=tuple(
+            _agent_record(recorder, number) for number, recording in recorder.recordings.items() if recording.has_joined
+        ),
         stats=_stats(recorder, diameter(graph)),
         scenario=recorder.scenario,
         events=tuple(sorted(recorder.events, key=lambda event: event.at)) if recorder.fly else (),
@@ -97,7 +109,8 @@ def result_of(recorder: Recorder) -> Result:
     )
     result = result if recorder.fly else with_paths(result)
     findings = check_result(result)
-    return result.model_copy(update={"utility": findings.utility, "duplicated": tuple(findings.duplicated)})
+    utility = findings.utility if math.isfinite(findings.utility) else 0.0  # a leg that the table has no way for
+    return result.model_copy(update={"utility": utility, "duplicated": tuple(findings.duplicated)})
 
 
 def recover(path: Path) -> Result:

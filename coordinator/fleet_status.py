@@ -19,13 +19,13 @@ class FleetStatus:
         self.living = {
             agent: session
             for agent, session in sessions.items()
-            if recorder.traces[agent].is_up and now < session.heard_at + (grace if session.is_expected else silence)
+            if recorder.recordings[agent].is_up and now < session.heard_at + (grace if session.is_expected else silence)
         }
         self._statuses = [self._status(agent) for agent in self.living]
 
     def _status(self, agent: int) -> Status | None:
-        trace = self._recorder.traces[agent]
-        return trace.status if trace.is_current and not self._sessions[agent].is_expected else None
+        recording = self._recorder.recordings[agent]
+        return recording.status if recording.is_current and not self._sessions[agent].is_expected else None
 
     @property
     def agreement(self) -> Status | None:
@@ -42,8 +42,8 @@ class FleetStatus:
         if not all(status and status.idle for status in self._statuses):
             return False
         heard_of = frozenset().union(*map(from_runs, {status.reach for status in self._statuses if status}))
-        traces, sessions = self._recorder.traces, self.living.values()
-        is_unheard = any(agent in traces and traces[agent].is_up for agent in heard_of - self.living.keys())
+        recordings, sessions = self._recorder.recordings, self.living.values()
+        is_unheard = any(agent in recordings and recordings[agent].is_up for agent in heard_of - self.living.keys())
         return not is_unheard and all(s.obeyed == s.issued and not s.unconfirmed for s in sessions)
 
     @property
@@ -61,9 +61,17 @@ class FleetStatus:
         return tuple(agents[number].id for number in sorted(numbers) if number in agents)
 
     def view_of(self, agent: int) -> AgentView:
-        trace, session, is_living = self._recorder.traces[agent], self._sessions[agent], agent in self.living
+        recording, session, is_living = self._recorder.recordings[agent], self._sessions[agent], agent in self.living
         status = self._status(agent) if is_living else None
-        absence = "starting" if is_living else "silent" if trace.is_up else "failed" if trace.has_joined else "to join"
+        absence = (
+            "starting"
+            if is_living
+            else "silent"
+            if recording.is_up
+            else "failed"
+            if recording.has_joined
+            else "to join"
+        )
         return AgentView(
             id=self._recorder.agents[agent].id,
             alive=status is not None,
@@ -71,7 +79,7 @@ class FleetStatus:
             stage=status.activity if status else absence,
             digest=short(status.digest) if status else "",
             dropped=status.traffic.dropped if status else 0,
-            position=trace.status.state.position if trace.status else None,
+            position=recording.status.state.position if recording.status else None,
             activity=status.doing if status else "",
             heard_s=None if session.boot is None else self._now - session.heard_at,
         )

@@ -10,27 +10,27 @@ from covey.protocol.events import BusFailure, Cancel, Event, Heal, Join, NewTask
 
 
 class InjectionRequest:
-    def __init__(self, text: str, cue: ScheduledEvent | None) -> None:
-        """With no cue, there was nothing to do."""
-        self.text, self._cue = text, cue
+    def __init__(self, text: str, scheduled: ScheduledEvent | None) -> None:
+        """With no event, there was nothing to do."""
+        self.text, self._scheduled = text, scheduled
         self._marks: list[tuple[AgentSession, int]] | None = None
 
     def follow(self, listening: Mapping[str, AgentSession]) -> bool:
         """Once the event has happened, note which orders carry it, and say so."""
-        if self._cue and self._cue.has_happened:
-            told = getattr(self._cue.event, "heard_by", None) or listening
+        if self._scheduled and self._scheduled.has_happened:
+            told = getattr(self._scheduled.event, "heard_by", None) or listening
             self._marks = [(listening[name], listening[name].issued) for name in told if name in listening]
         return self._marks is not None
 
     @property
     def arrived(self) -> bool:
-        if self._cue is None or self._marks is None:
-            return self._cue is None
+        if self._scheduled is None or self._marks is None:
+            return self._scheduled is None
         heard = [session.obeyed >= mark for session, mark in self._marks if not session.has_exited]
         # Agents pass tasks on, but each must be told of a partition. A failure has happened only once confirmed.
-        if isinstance(self._cue.event, NewTask | Cancel):
+        if isinstance(self._scheduled.event, NewTask | Cancel):
             return any(heard)
-        return all(heard) or not isinstance(self._cue.event, Partition | Heal)
+        return all(heard) or not isinstance(self._scheduled.event, Partition | Heal)
 
 
 def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[ScheduledEvent]) -> bool:
@@ -44,9 +44,9 @@ def is_repeat(event: Event, recorder: Recorder, waiting: Iterable[ScheduledEvent
         case NewTask() | Cancel():
             return _is_known(event, recorder, waiting)
         case SensorFailure():
-            return event.sensor in recorder.traces[recorder.index[event.agent]].failed
+            return event.sensor in recorder.recordings[recorder.index[event.agent]].failed
         case BusFailure() | Restart():
-            return recorder.traces[recorder.index[event.agent]].is_up == isinstance(event, Restart)
+            return recorder.recordings[recorder.index[event.agent]].is_up == isinstance(event, Restart)
         case Partition() | Heal():
             return recorder.groups == (event.groups if isinstance(event, Partition) else ())
 
@@ -67,7 +67,7 @@ def _check_agents(event: Event, recorder: Recorder) -> None:
 
 
 def _is_known(event: NewTask | Cancel, recorder: Recorder, waiting: Iterable[ScheduledEvent]) -> bool:
-    coming = {cue.event.task.id: cue for cue in waiting if isinstance(cue.event, NewTask)}
+    coming = {scheduled.event.task.id: scheduled for scheduled in waiting if isinstance(scheduled.event, NewTask)}
     if isinstance(event, Cancel):
         if event.task in recorder.tasks:
             return recorder.tasks[event.task][0] in recorder.cancelled

@@ -29,7 +29,7 @@ class EventInjector:
         self, recorder: Recorder, sessions: Mapping[int, AgentSession], log: Callable[[Entry], None], respawns: bool
     ) -> None:
         script = schedule_of(recorder.scenario) if recorder.fly else []
-        self.waiting = deque(cue for cue in script if cue.number not in recorder.cues)
+        self.waiting = deque(scheduled for scheduled in script if scheduled.number not in recorder.scripted)
         self.lines: list[LogLine] = []
         self.restarts: set[int] = set()  # processes to start again, once the old one has exited
         self._recorder, self._sessions, self._log, self._respawns = recorder, sessions, log, respawns
@@ -37,11 +37,13 @@ class EventInjector:
 
     @property
     def is_done(self) -> bool:
-        return not self._deferred and not self.restarts and all(cue.is_drawn for cue in self.waiting)
+        return not self._deferred and not self.restarts and all(scheduled.is_drawn for scheduled in self.waiting)
 
-    def inject(self, cue: ScheduledEvent) -> None:
-        place = next((n for n, other in enumerate(self.waiting) if other.event.at > cue.event.at), len(self.waiting))
-        self.waiting.insert(place, cue)
+    def inject(self, scheduled: ScheduledEvent) -> None:
+        place = next(
+            (n for n, other in enumerate(self.waiting) if other.event.at > scheduled.event.at), len(self.waiting)
+        )
+        self.waiting.insert(place, scheduled)
 
     def perform(self, time: float) -> None:
         """Everything that is due by this mission time."""
@@ -49,16 +51,16 @@ class EventInjector:
         while self.waiting and self.waiting[0].event.at <= time:
             due.append(self.waiting.popleft())
         arrivals: dict[int, NewTask] = {}
-        for cue in due:
-            event = cue.event
+        for scheduled in due:
+            event = scheduled.event
             if isinstance(event, SensorFailure | BusFailure | Restart):
-                self._befall(self._recorder.index[event.agent], cue, time)
+                self._affect_agent(self._recorder.index[event.agent], scheduled, time)
                 continue
-            self._record(cue, time)
-            if isinstance(event, NewTask) and cue.key is not None:
-                arrivals[cue.key] = event
-            elif isinstance(event, Join) and cue.key is not None:
-                self._wake(cue.key)
+            self._record(scheduled, time)
+            if isinstance(event, NewTask) and scheduled.key is not None:
+                arrivals[scheduled.key] = event
+            elif isinstance(event, Join) and scheduled.key is not None:
+                self._wake(scheduled.key)
             elif isinstance(event, Cancel) and event.task in self._recorder.tasks:
                 self._tell_all(*_news([self._closed(event.task, "cancelled")]))
             elif isinstance(event, Partition | Heal):
@@ -90,27 +92,27 @@ class EventInjector:
         session = self._sessions[agent]
         session.is_asleep = False
         if session.boot is not None and not session.has_exited:
-            session.greet(session.boot, self.briefing(agent))
+            session.greet(session.boot, self.first_orders(agent))
 
     def admit(self, number: int, agent: Agent, time: float) -> None:
         """One that the scenario does not name has joined."""
         self._record(ScheduledEvent(Join(at=0, agent=agent), key=number), time)
 
-    def _befall(self, agent: int, cue: ScheduledEvent, time: float) -> None:
-        trace, session = self._recorder.traces[agent], self._sessions[agent]
+    def _affect_agent(self, agent: int, scheduled: ScheduledEvent, time: float) -> None:
+        recording, session = self._recorder.recordings[agent], self._sessions[agent]
         if any(isinstance(other.event, BusFailure) for other in session.unconfirmed):
-            self._deferred.append(cue)
-        elif isinstance(cue.event, Restart):
-            if not trace.is_up:
+            self._deferred.append(scheduled)
+        elif isinstance(scheduled.event, Restart):
+            if not recording.is_up:
                 session.is_expected = True
                 self.restarts |= {agent} if self._respawns else set()
-            self._record(cue, time)
-        elif trace.is_up and not session.is_expected:
+            self._record(scheduled, time)
+        elif recording.is_up and not session.is_expected:
             # The agent says when it took effect, since only it knows what it had done by then.
-            session.unconfirmed.append(cue)
-            session.tell(self._failure(cue.event))
+            session.unconfirmed.append(scheduled)
+            session.tell(self._failure(scheduled.event))
         else:
-            self._record(cue, time)
+            self._record(scheduled, time)
 
     def _failure(self, event: Event) -> Order:
         if isinstance(event, SensorFailure):
@@ -120,13 +122,14 @@ class EventInjector:
 
     def will_restart(self, name: str) -> bool:
         return any(
-            isinstance(cue.event, Restart) and cue.event.agent == name for cue in (*self.waiting, *self._deferred)
+            isinstance(scheduled.event, Restart) and scheduled.event.agent == name
+            for scheduled in (*self.waiting, *self._deferred)
         )
 
-    def _record(self, cue: ScheduledEvent, time: float) -> None:
-        cue.has_happened = True
-        event = cue.event.model_copy(update={"at": max(time, cue.event.at)})
-        self._log(Happened("event", event, cue.number, cue.key))
+    def _record(self, scheduled: ScheduledEvent, time: float) -> None:
+        scheduled.has_happened = True
+        event = scheduled.event.model_copy(update={"at": max(time, scheduled.event.at)})
+        self._log(Happened("event", event, scheduled.number, scheduled.key))
         self.lines.append(
             LogLine("info", f"t={event.at:.1f}: {in_words(event)}" if self._recorder.fly else in_words(event))
         )
@@ -134,42 +137,46 @@ class EventInjector:
     def confirm(self, agent: int, failure: Failed) -> None:
         """An agent reports a failure, whether we caused it or its vehicle did."""
         name, unconfirmed = self._recorder.agents[agent].id, self._sessions[agent].unconfirmed
-        cue = next((cue for cue in unconfirmed if getattr(cue.event, "sensor", None) == failure.sensor), None)
-        if cue:
-            unconfirmed.remove(cue)
-        elif failure.sensor in self._recorder.traces[agent].failed:
+        scheduled = next(
+            (scheduled for scheduled in unconfirmed if getattr(scheduled.event, "sensor", None) == failure.sensor), None
+        )
+        if scheduled:
+            unconfirmed.remove(scheduled)
+        elif failure.sensor in self._recorder.recordings[agent].failed:
             return
         own = SensorFailure(at=0, agent=name, sensor=failure.sensor) if failure.sensor else BusFailure(at=0, agent=name)
-        self._record(cue or ScheduledEvent(own), failure.at)
+        self._record(scheduled or ScheduledEvent(own), failure.at)
         if not failure.sensor:
             self.lose(agent)
 
     def lose(self, agent: int) -> None:
         """Its process is gone. It died when it was last seen, and what it had been told happened all the same."""
-        trace, session = self._recorder.traces[agent], self._sessions[agent]
-        if trace.is_up:
+        recording, session = self._recorder.recordings[agent], self._sessions[agent]
+        if recording.is_up:
             name = self._recorder.agents[agent].id
             since = [event.at for event in self._recorder.events if isinstance(event, Restart) and event.agent == name]
-            self._log(Happened("event", BusFailure(at=max([trace.last_seen()[0], *since]), agent=name)))
+            self._log(Happened("event", BusFailure(at=max([recording.last_seen()[0], *since]), agent=name)))
             self.lines.append(LogLine("warning", f"{name} is gone"))
-        for cue in session.unconfirmed:
-            self._record(cue, cue.event.at)
+        for scheduled in session.unconfirmed:
+            self._record(scheduled, scheduled.event.at)
         session.unconfirmed.clear()
 
     def revive(self, agent: int, time: float) -> None:
         """Somebody else has started it again."""
         self._record(
             ScheduledEvent(Restart(at=0, agent=self._recorder.agents[agent].id)),
-            max(time, self._recorder.traces[agent].last_seen()[0]),
+            max(time, self._recorder.recordings[agent].last_seen()[0]),
         )
 
-    def briefing(self, agent: int) -> list[Order]:
+    def first_orders(self, agent: int) -> list[Order]:
         """What a process that has just called in was told, or did itself, before. The fleet tells it the rest."""
-        recorder, trace = self._recorder, self._recorder.traces[agent]
+        recorder, recording = self._recorder, self._recorder.recordings[agent]
         over = [
-            self._closed(name, "done", trace.done[key]) if key in trace.done else self._closed(name, "cancelled")
-            for name, (key, _) in (recorder.tasks.items() if trace.done or recorder.cancelled else ())
-            if key in trace.done or key in recorder.cancelled
+            self._closed(name, "done", recording.done[key])
+            if key in recording.done
+            else self._closed(name, "cancelled")
+            for name, (key, _) in (recorder.tasks.items() if recording.done or recorder.cancelled else ())
+            if key in recording.done or key in recorder.cancelled
         ]
-        failures = [Order(fail_sensor=sensor) for sensor in sorted(trace.failed)]
+        failures = [Order(fail_sensor=sensor) for sensor in sorted(recording.failed)]
         return [self._partition, *_news(over), *failures, *self._announcements(agent, recorder.arrivals)]

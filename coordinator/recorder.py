@@ -59,11 +59,11 @@ class Recorder:
         self.scenario, self.fly = scenario, fly
         self.agents: dict[int, Agent] = {}
         self.index: dict[str, int] = {}
-        self.traces: dict[int, AgentRecording] = {}
+        self.recordings: dict[int, AgentRecording] = {}
         for number, agent in enumerate(scenario.all_agents if fly else scenario.agents):
             self._add_agent(number, agent, has_joined=number < len(scenario.agents))
         self.events: list[Event] = []
-        self.cues: set[int] = set()  # of the script, those that have happened
+        self.scripted: set[int] = set()  # of the script, those that have happened
         self.tasks: dict[str, tuple[int, Task]] = {task.id: (key, task) for key, task in enumerate(scenario.tasks)}
         self.arrivals: dict[int, NewTask] = {}  # injected, and not known to be over
         self.cancelled: set[int] = set()
@@ -79,7 +79,7 @@ class Recorder:
 
     def _add_agent(self, number: int, agent: Agent, *, has_joined: bool) -> None:
         self.agents[number], self.index[agent.id] = agent, number
-        self.traces[number] = AgentRecording([(0.0, *agent.position)], is_up=has_joined, has_joined=has_joined)
+        self.recordings[number] = AgentRecording([(0.0, *agent.position)], is_up=has_joined, has_joined=has_joined)
 
     def name_of(self, agent: int) -> str:
         """A mate may be a stranger that has not been heard from here."""
@@ -88,10 +88,10 @@ class Recorder:
     def apply(self, entry: Entry) -> None:
         match entry:
             case Booted():
-                trace = self.traces[entry.agent]
-                if trace.status and trace.is_current:
-                    trace.earlier.append(trace.status.traffic)
-                trace.boot, trace.received, trace.is_current, trace.agreed = entry.boot, 0, False, None
+                recording = self.recordings[entry.agent]
+                if recording.status and recording.is_current:
+                    recording.earlier.append(recording.status.traffic)
+                recording.boot, recording.received, recording.is_current, recording.agreed = entry.boot, 0, False, None
             case Recorded():
                 self._record(entry)
             case Seen():
@@ -102,22 +102,22 @@ class Recorder:
                 self.converged, self.has_run_its_course = entry.converged, not entry.cut_short
 
     def _record(self, entry: Recorded) -> None:
-        trace, record = self.traces[entry.agent], entry.record
-        trace.received = entry.number + 1
+        recording, record = self.recordings[entry.agent], entry.record
+        recording.received = entry.number + 1
         if isinstance(record, Fix):
-            trace.pass_through(record.at, *record.position)
-            if trace.imaging is not None:
-                trace.done[trace.imaging] = record.at
-                self.arrivals.pop(trace.imaging, None)
-            trace.imaging = None
+            recording.pass_through(record.at, *record.position)
+            if recording.imaging is not None:
+                recording.done[recording.imaging] = record.at
+                self.arrivals.pop(recording.imaging, None)
+            recording.imaging = None
         elif isinstance(record, Imaged):
-            trace.visits.append(record.visit)
+            recording.visits.append(record.visit)
             _, task = self.tasks.get(record.visit.task, (0, None))
-            trace.imaging = record.key if task and len(record.visit.sensors) == len(task.sensors) else None
+            recording.imaging = record.key if task and len(record.visit.sensors) == len(task.sensors) else None
         elif isinstance(record, Stopped):
-            trace.stopped[len(trace.visits) - 1], trace.imaging = record.at, None
+            recording.stopped[len(recording.visits) - 1], recording.imaging = record.at, None
         elif isinstance(record, Agreed):
-            trace.agreed = record
+            recording.agreed = record
             self.plans.add(record.digest)
             self.first_bid_at = min(self.first_bid_at, entry.seconds)
             if not self.fly or len(self.plans) == 1:
@@ -125,16 +125,16 @@ class Recorder:
             self.bids |= {(bid.task, entry.agent): bid for bid in record.bids}
 
     def _see(self, entry: Seen) -> None:
-        trace, status = self.traces[entry.agent], entry.status
-        before = trace.status
-        trace.status, trace.is_current, self.seconds = status, True, entry.seconds
+        recording, status = self.recordings[entry.agent], entry.status
+        before = recording.status
+        recording.status, recording.is_current, self.seconds = status, True, entry.seconds
         if status.clock is not None and self.takeoff_at == math.inf:
             self.takeoff_at = max(entry.seconds - status.clock / self.scenario.settings.time_scale, 0.0)
         if status.activity != "waiting":
             self.first_bid_at = min(self.first_bid_at, entry.seconds)
         is_change = not before or (before.activity, before.digest) != (status.activity, status.digest)
         # A sample looks at every agent, so a large fleet takes few, but for those of its last agreement.
-        size, last = len(self.traces), self.history[-1].seconds if self.history else -math.inf
+        size, last = len(self.recordings), self.history[-1].seconds if self.history else -math.inf
         since_sample = entry.seconds - self.first_bid_at - last
         is_due = size <= SAMPLED_FLEET or since_sample > size / 1000 or (status.activity == "agreed" and status.idle)
         if is_change and is_due and entry.seconds >= self.first_bid_at:
@@ -147,12 +147,14 @@ class Recorder:
         elif len(history) >= MOST_SAMPLES:
             del history[1:-1:2]
             self._sample_gap = seconds / MOST_SAMPLES
-        living = [trace.status for trace in self.traces.values() if trace.is_up and trace.status]
+        living = [recording.status for recording in self.recordings.values() if recording.is_up and recording.status]
         sample = Sample(
             seconds=seconds,
             at=None if clock is None else max(clock, 0.0),
             utility=sum(
-                trace.status.outlook for trace in self.traces.values() if trace.status and (trace.is_up or self.fly)
+                recording.status.outlook
+                for recording in self.recordings.values()
+                if recording.status and (recording.is_up or self.fly)
             ),
             views=len({status.digest for status in living}),
             agreed=sum(status.activity == "agreed" for status in living),
@@ -162,7 +164,7 @@ class Recorder:
     def _happen(self, entry: Happened) -> None:
         self.events.append(event := entry.event)
         if entry.cue is not None:
-            self.cues.add(entry.cue)
+            self.scripted.add(entry.cue)
         match event:
             case NewTask() if entry.key is not None:
                 self.tasks[event.task.id] = entry.key, event.task
@@ -171,17 +173,17 @@ class Recorder:
                 self.cancelled.add(key := self.tasks[event.task][0])
                 self.arrivals.pop(key, None)
             case Join() if entry.key is not None:
-                if entry.key not in self.traces:
+                if entry.key not in self.recordings:
                     self._add_agent(entry.key, event.agent, has_joined=True)
-                self.traces[entry.key].is_up = self.traces[entry.key].has_joined = True
+                self.recordings[entry.key].is_up = self.recordings[entry.key].has_joined = True
             case SensorFailure():
-                self.traces[self.index[event.agent]].imaging = None
-                self.traces[self.index[event.agent]].failed.add(event.sensor)
-            case BusFailure() if (trace := self.traces[self.index[event.agent]]).is_up:
-                if trace.last_seen()[0] <= event.at:
-                    trace.pass_through(*trace.last_seen())
-                trace.is_up, trace.imaging = False, None
+                self.recordings[self.index[event.agent]].imaging = None
+                self.recordings[self.index[event.agent]].failed.add(event.sensor)
+            case BusFailure() if (recording := self.recordings[self.index[event.agent]]).is_up:
+                if recording.last_seen()[0] <= event.at:
+                    recording.pass_through(*recording.last_seen())
+                recording.is_up, recording.imaging = False, None
             case Restart():
-                self.traces[self.index[event.agent]].is_up = True
+                self.recordings[self.index[event.agent]].is_up = True
             case Partition() | Heal():
                 self.groups = event.groups if isinstance(event, Partition) else ()

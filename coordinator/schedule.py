@@ -36,17 +36,19 @@ def _drawn_failures(scenario: Scenario) -> list[Event]:
 def schedule_of(scenario: Scenario) -> list[ScheduledEvent]:
     """In order of time."""
     events = sorted(scenario.events, key=lambda event: event.at)
-    cues = [ScheduledEvent(event, number) for number, event in enumerate(events)]
-    for key, cue in enumerate((cue for cue in cues if isinstance(cue.event, NewTask)), len(scenario.tasks)):
-        cue.key = key
+    schedule = [ScheduledEvent(event, number) for number, event in enumerate(events)]
+    for key, scheduled in enumerate(
+        (scheduled for scheduled in schedule if isinstance(scheduled.event, NewTask)), len(scenario.tasks)
+    ):
+        scheduled.key = key
     joiners = {agent.id: number for number, agent in enumerate(scenario.all_agents)}
-    for cue in cues:
-        cue.key = joiners[cue.event.agent.id] if isinstance(cue.event, Join) else cue.key
-    cues += [
+    for scheduled in schedule:
+        scheduled.key = joiners[scheduled.event.agent.id] if isinstance(scheduled.event, Join) else scheduled.key
+    schedule += [
         ScheduledEvent(event, number, is_drawn=True)
-        for number, event in enumerate(_drawn_failures(scenario), len(cues))
+        for number, event in enumerate(_drawn_failures(scenario), len(schedule))
     ]
-    return sorted(cues, key=lambda cue: cue.event.at)
+    return sorted(schedule, key=lambda scheduled: scheduled.event.at)
 
 
 def in_words(event: Event) -> str:

@@ -12,16 +12,16 @@ from covey.protocol.events import Event
 from covey.scenarios.injection import InjectedTasks, reading_of
 from covey.scenarios.scenario import Scenario
 
-MAX_TICKETS = 4_096
+MOST_REQUESTS = 4_096
 EVENT: TypeAdapter[Event] = TypeAdapter(Event)
 
-Ticket = tuple[InjectionRequest, tuple[str, ...]]  # with its warnings
+Outcome = tuple[InjectionRequest, tuple[str, ...]]  # with its warnings
 
 
 class RequestHandler:
     def __init__(self, scenario: Scenario, coordinator: Coordinator) -> None:
         self._scenario, self._coordinator = scenario, coordinator
-        self._tickets: dict[str, Ticket] = {}  # by nonce, oldest first
+        self._requests: dict[str, Outcome] = {}  # by nonce, oldest first
         self._tasks = InjectedTasks(scenario)
 
     def answer(self, frame: bytes, now: float, *, allowed: bool) -> Response:
@@ -41,20 +41,20 @@ class RequestHandler:
         if question.topic == "reading":
             return Response(nonce=question.nonce, outcome="done", view=reading_of(self._scenario))
         try:
-            request, warnings = self._ticket(question, now)
+            request, warnings = self._outcome(question, now)
         except InputError as error:
             return Response(nonce=question.nonce, outcome="refused", text=str(error)[:2_000])
         outcome: Literal["done", "pending"] = "done" if request.arrived else "pending"
         return Response(nonce=question.nonce, outcome=outcome, text=request.text, warnings=warnings)
 
-    def _ticket(self, question: Request, now: float) -> Ticket:
-        if question.nonce not in self._tickets:
-            self._tickets[question.nonce] = self._inject(question.event, now)
-            if len(self._tickets) > MAX_TICKETS:
-                del self._tickets[next(iter(self._tickets))]
-        return self._tickets[question.nonce]
+    def _outcome(self, question: Request, now: float) -> Outcome:
+        if question.nonce not in self._requests:
+            self._requests[question.nonce] = self._inject(question.event, now)
+            if len(self._requests) > MOST_REQUESTS:
+                del self._requests[next(iter(self._requests))]
+        return self._requests[question.nonce]
 
-    def _inject(self, given: dict[str, Any], now: float) -> Ticket:
+    def _inject(self, given: dict[str, Any], now: float) -> Outcome:
         fields = given | {"at": 0}  # the coordinator stamps it with the time at which it takes effect
         if given.get("kind") != "task" or not isinstance(given.get("task"), dict):
             return self._coordinator.request(_event(fields), now), ()

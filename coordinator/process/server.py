@@ -45,7 +45,7 @@ class CoordinatorServer:
             log_line(wait)
 
     async def run(self, stop: asyncio.Event) -> None:
-        """Until the conductor has dismissed the fleet, or `stop` is set."""
+        """Until the coordinator has stopped the fleet, or `stop` is set."""
         coordinator = self._coordinator
         while not stop.is_set():
             now = time.monotonic()
@@ -53,7 +53,7 @@ class CoordinatorServer:
                 self._tick(now)
             if self._pace.is_maintenance_due(now) and self.on_progress:
                 self.on_progress(partial(coordinator.view, now))
-            if coordinator.dismissed:
+            if coordinator.has_stopped_agents:
                 return
             await self._pace.sleep(coordinator.wake_at)
 
@@ -62,13 +62,13 @@ class CoordinatorServer:
         self._pace.wake_by(self._coordinator.wake_at)
 
     def _tick(self, now: float) -> None:
-        cues = self._coordinator.tick(now)
-        for agent, order in cues.orders:
+        output = self._coordinator.tick(now)
+        for agent, order in output.orders:
             if agent in self._routes:
                 self._control_server.send(self._routes[agent], Kind.AGENT, order)
-        for line in cues.lines:
+        for line in output.lines:
             self._log_line(line)
-        for agent in cues.restarts:
+        for agent in output.restarts:
             self.restart(agent)
 
     def _hear(self, caller: Client, frame: bytes) -> None:

@@ -86,7 +86,10 @@ def _check_outcome(simulation: Simulation, cores: dict[int, AgentCore], check: C
     else:
         faults = [fault for fault in faults if not fault.startswith("no agreement")]
     require(not faults, f"the result is invalid: {faults[:1]}")
-    require(living.keys() == {n for n, trace in recorder.traces.items() if trace.is_up}, "a living agent was left out")
+    require(
+        living.keys() == {n for n, recording in recorder.recordings.items() if recording.is_up},
+        "a living agent was left out",
+    )
 
 
 def run_trial(

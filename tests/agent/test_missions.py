@@ -206,7 +206,7 @@ def test_requests_may_repeat_and_a_bad_one_is_refused_alone():
     simulation.run(until=2)
     request = partial(simulation.coordinator.request, now=simulation.now)
     new = NewTask(at=0, task=task("new", (1, 1)))
-    tickets = [request(new), request(new)]
+    requests = [request(new), request(new)]
     for bad in (
         NewTask(at=0, task=task("new", (2, 2))),
         Cancel(at=0, task="?"),
@@ -214,10 +214,10 @@ def test_requests_may_repeat_and_a_bad_one_is_refused_alone():
     ):
         with pytest.raises(covey.InputError):
             request(bad)
-    tickets.append(request(NewTask(at=0, task=task("next", (9, 9)))))
-    assert not tickets[0].arrived
+    requests.append(request(NewTask(at=0, task=task("next", (9, 9)))))
+    assert not requests[0].arrived
     assert times_done(sound(result_of(simulation.run()))) == {"new": 1, "next": 1}
-    assert all(ticket.arrived for ticket in tickets)
+    assert all(each.arrived for each in requests)
 
 
 def test_a_death_in_mid_turn_does_not_stop_the_others():
