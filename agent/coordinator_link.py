@@ -23,6 +23,7 @@ class CoordinatorLink:
         self._entries: deque[Entry] = deque(maxlen=MOST_ENTRIES)
         self._count = 0  # of all entries so far
         self._sent_at, self._first_sent_at = -math.inf, math.inf
+        self._entry_sent_at, self._count_sent = -math.inf, 0  # when the newest entry was first sent
         self._urgent, self._changed = True, False
         self._gist: tuple[object, ...] = ()
         self._digest = 0
@@ -32,16 +33,18 @@ class CoordinatorLink:
         return not self._entries
 
     @property
+    def is_insisting(self) -> bool:
+        """Entries are repeated quickly while they are new or somebody listens, to get through a lossy link."""
+        return bool(self._entries) and self._sent_at < max(self.heard_at, self._entry_sent_at) + timers.COORDINATOR_WAIT
+
+    @property
     def due(self) -> float:
-        is_listening = self._sent_at - self.heard_at < 10 * timers.HEARTBEAT
         if self._urgent:
             return self._sent_at
         if self._changed:
             return self._sent_at + self._least_gap
         is_calling = not self._session and self._sent_at < self._first_sent_at + timers.WELCOME_WAIT
-        return self._sent_at + (
-            timers.REPORT_RETRY if (self._entries and is_listening) or is_calling else timers.HEARTBEAT
-        )
+        return self._sent_at + (timers.REPORT_RETRY if self.is_insisting or is_calling else timers.HEARTBEAT)
 
     def note(self, entries: Iterable[Entry], gist: tuple[object, ...], digest: int) -> None:
         """An entry or a new `gist` is reported at once, and a new `digest` soon."""
@@ -73,6 +76,8 @@ class CoordinatorLink:
     def report(self, status: Status | None, now: float) -> bytes:
         self._sent_at, self._urgent, self._changed = now, False, False
         self._first_sent_at = min(self._first_sent_at, now)
+        if self._count_sent < self._count:
+            self._entry_sent_at, self._count_sent = now, self._count
         first, entries = self._count - len(self._entries), tuple(islice(self._entries, ENTRIES_PER_REPORT))
         current = status if len(entries) == len(self._entries) else None
         return encode(

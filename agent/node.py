@@ -233,7 +233,8 @@ class Node:
 
     def _after_lingering(self, core: AgentCore, now: float) -> Ending | None:
         """Stay until the neighbours hold all that we do, from which they see the agreement for themselves."""
-        if now < self._done_at + (timers.BEACON if core.gossiper.is_in_step else timers.LINGER):
+        linger = timers.BEACON if core.gossiper.is_in_step else timers.LINGER
+        if now < self._done_at + linger or self._uplink.is_insisting:
             return None
         if self._complaints.texts and not core.gossiper.detector.neighbours and self._config.listed > 1:
             return Ending(2, min(self._complaints.texts))

@@ -16,6 +16,7 @@ LAZY_RETRY = 6  # times that, for records that no plan waits for, and for probin
 PROBE_BACKOFF = 20  # a silent link is asked again after this part of its silence: some 90 probes outlast a burst
 CLEAN_PROBE = 0.6  # between probes where nothing has been lost, since there one answer would come
 CAROUSEL = 6.0  # between repeats of old records for a neighbour that cannot answer, as on a one-way link
+MISMATCH = 10.0  # for which digests may differ though all has been sent, before old records are repeated
 MESSAGE_TIME = 0.5  # the longest that one message may occupy a narrow link
 
 # The failure detector
@@ -27,8 +28,9 @@ WEAK_LINK = 1.0  # the least delay to expect of another agent's weak link, besid
 LINKS_GAP = 0.5  # between two reports of whom we hear, so that a flurry of changes costs one
 QUALITY_GAP = 20.0  # between two reports that differ only in how good the links are
 STALL = 1.0  # a timer that is this late means that we were not listening, and so nobody was silent
-TWIN_PROOF = 3.0  # for which neighbours must echo another process under our id; old echoes die out sooner
-TWIN_MEMORY = 30.0  # after the last such echo, the twin is taken to be gone
+TWIN_PROOF = 3.0  # for which neighbours must echo another process under our id; twice that for one of the two
+TWIN_FRESH = 0.5  # an older sign of it may be of one that has been stopped since, which is no reason to leave
+TWIN_MEMORY = 30.0  # after the last such echo, the proof starts again
 
 # Silence
 PRESUMED_DEAD = 2.0  # after an agent vanishes alone from where it should be heard, its claims are freed

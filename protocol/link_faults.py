@@ -1,5 +1,6 @@
 """The link faults that a scenario asks for. The receiver applies them, so they mean the same in both engines."""
 
+import math
 import random
 from collections.abc import Collection, Sequence
 from typing import TypeVar
@@ -35,7 +36,7 @@ class Link:
         self._active: list[Fault] = []
         self._quality: Quality = network
         self._in_burst = False
-        self._free_at = 0.0
+        self._free_at = -math.inf
 
     def delays(self, size: int, length: float, seconds: float, now: float) -> list[float]:
         """After how long each copy of a message arrives: none if it is lost. `seconds` is the schedule's clock."""

@@ -14,7 +14,8 @@ from covey.protocol.codec import BadFrame, by_position, compact, parse, validate
 from covey.protocol.fields import AgentNumber, Count, Mates, Place, Runs, Slots, Stamp, Time
 from covey.protocol.vehicle_state import VehicleState
 
-Seconds = Annotated[float, Field(ge=0, le=1e9)]
+MOST_SECONDS = 1e9
+Seconds = Annotated[float, Field(ge=0, le=MOST_SECONDS)]
 Team = Annotated[tuple[AgentNumber, ...], Field(max_length=MAX_TASK_SENSORS)]
 
 
@@ -146,10 +147,8 @@ Slot = tuple[Any, ...]
 
 def _whole_claim(claim: Claim) -> Claim:
     size = len(set(claim.z))
-    if not size == len(claim.z) == len(claim.tz) == len(claim.sensors) or {len(claim.positions), len(claim.ties)} - {
-        0,
-        size,
-    }:
+    required, optional = (claim.z, claim.tz, claim.sensors), (claim.positions, claim.ties)
+    if any(len(vector) != size for vector in (*required, *filter(None, optional))):
         raise ValueError("z, tz, sensors, positions and ties do not match")
     return claim
 

@@ -1,7 +1,8 @@
 """Turn a scenario into what its agents are told."""
 
 from covey.planning.errors import InputError
-from covey.planning.model import Agent
+from covey.planning.model import LARGEST, Agent
+from covey.planning.travel import distance
 from covey.protocol.config import FleetConfig
 from covey.scenarios.graph import components, diameter, graph_in_flight, graph_of
 from covey.scenarios.scenario import Scenario
@@ -21,6 +22,16 @@ def describe_graph(scenario: Scenario) -> str:
     return _disconnection(scenario) or f"{links} link{'s' * (links != 1)}, diameter D = {diameter(graph)}"
 
 
+def _refuse_endless_trips(scenario: Scenario) -> None:
+    slowest = min(scenario.all_agents, key=lambda agent: agent.speed)
+    farthest = max(scenario.tasks, key=lambda task: distance(slowest.position, task.position), default=None)
+    if farthest and distance(slowest.position, farthest.position) > LARGEST * slowest.speed:
+        raise InputError(
+            f"{scenario.name}: agent {slowest.id} would reach task {farthest.id} after {LARGEST:g}, where mission time "
+            "ends. Check its speed and their positions."
+        )
+
+
 def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False, stranger: Agent | None = None) -> FleetConfig:
     """Refuses a graph on which the agents could never all agree."""
     links_move = fly and scenario.network.range is not None and scenario.network.edges is None
@@ -31,6 +42,8 @@ def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False, stranger:
             f"{scenario.name}: places: a table of distances does not say where a vehicle is on its way, so it cannot "
             "be flown. Use `covey plan`, or give positions."
         )
+    if fly:
+        _refuse_endless_trips(scenario)
     return FleetConfig(
         agents=scenario.all_agents if fly else scenario.agents,
         listed=len(scenario.agents),

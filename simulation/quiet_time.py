@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from covey.agent.node import Node
 from covey.coordinator.core import Coordinator
+from covey.planning.model import LARGEST
 from covey.protocol.config import FleetConfig
 from covey.protocol.link_faults import depends_on_distance
 
@@ -36,4 +37,4 @@ def quiet_seconds(config: FleetConfig, coordinator: Coordinator, nodes: Iterable
     changes = [edge for fault in config.network.faults for edge in (fault.start, fault.end)]
     next_change = min((edge for edge in changes if edge > seconds - SETTLING * config.slowness), default=math.inf)
     quiet = min((next_step - time) / config.settings.time_scale, next_change - seconds) - LEFT_OVER
-    return quiet if LEAST_JUMP < quiet < math.inf else 0.0
+    return quiet if quiet > LEAST_JUMP and time + quiet * config.settings.time_scale < LARGEST else 0.0

@@ -128,12 +128,12 @@ class AuctionTurn:
         """`plan` is what the fleet has now, which the auction's must beat."""
         self.wake_at, self.searches_made = stop_at, 0
         self.was_cut_short = False
-        self._auction, self._ledger, self._situation, self._plan = auction, ledger, situation, plan
+        self.auction, self._ledger, self._situation, self._plan = auction, ledger, situation, plan
         self._min_gain = min_gain
 
     def step(self, now: float) -> Plan | None:
-        members, rows = from_runs(self._auction.members), rows_of(self._ledger, self._auction)
-        settled_on = rows_digest(self._auction, rows)
+        members, rows = from_runs(self.auction.members), rows_of(self._ledger, self.auction)
+        settled_on = rows_digest(self.auction, rows)
         self.was_cut_short = any(self._ledger.settled.get(agent) != settled_on for agent in members)
         if self.was_cut_short and (now < self.wake_at or not rows):
             return None

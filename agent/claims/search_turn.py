@@ -1,5 +1,6 @@
 """A turn that is taken as a search, in slices between which the agent answers its neighbours."""
 
+import math
 import random
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class SearchTurn:
     def __init__(
         self, problem: Problem, plan: Plan, searches: Sequence[Search], min_gain: float, stop_at: float
     ) -> None:
-        self.wake_at = 0.0
+        self.wake_at = -math.inf
         self.searches_made = 0
         self._problem, self._plan, self._min_gain, self._stop_at = problem, plan, min_gain, stop_at
         self._searches: Iterator[Search] = iter(searches)

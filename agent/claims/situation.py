@@ -10,7 +10,7 @@ from covey.agent.claims.attempts import another_attempt, earned, has_done_its_pa
 from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.stops import latest_start, stops_of, taken_groups
-from covey.agent.claims.teams import order_in_route, team_of
+from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel, Stop
 from covey.agent.flight.progress import MEETING_MARGIN
 from covey.planning.model import Agent, Task
@@ -131,6 +131,9 @@ class InFlight:
 
     def _weigh(self, task: Task, claim: Claim, word_takes: float) -> None:
         """A claim stands once a part of it has begun, or while it names somebody who would not hear of a change."""
+        if not fits_task(task, claim):
+            self._is_broken = True
+            return
         team, images = team_of(task, claim), self._ledger.images_of(claim.key)
         done = {agent: visit for agent, visit in team.items() if has_done_its_part(task, claim, agent, images)}
         begun, ahead, silent = dict[int, Visit](), dict[int, Visit](), dict[int, Visit]()

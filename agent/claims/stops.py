@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from covey.agent.claims.attempts import has_done_its_part, tombstone
 from covey.agent.claims.ledger import Ledger
-from covey.agent.claims.teams import order_in_route, team_of
+from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import Stop
 from covey.planning.model import After, Task
 from covey.protocol.records import Claim
@@ -24,6 +24,7 @@ def stops_of(ledger: Ledger, agent: int, keys: Iterable[int]) -> list[Stop]:
         Stop(task, team_of(task, claim)[agent], claim.s, order_in_route(claim, agent)[0], latest_start(task, claim))
         for claim in claims
         if (task := ledger.tasks.get(claim.key))
+        and fits_task(task, claim)
         and not (claim.key in ledger.images and has_done_its_part(task, claim, agent, ledger.images_of(claim.key)))
     ]
 

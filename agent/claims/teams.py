@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from covey.planning.model import Task
 from covey.planning.plan import Team, Visit, visit_score
+from covey.planning.validity import fits
 from covey.protocol.records import Claim
 
 
@@ -14,6 +15,12 @@ def sensors_in(task: Task, slots: int) -> tuple[str, ...]:
 
 def slots_of(task: Task, sensors: Iterable[str]) -> int:
     return sum({1 << task.sensors.index(sensor) for sensor in sensors})
+
+
+def fits_task(task: Task, claim: Claim) -> bool:
+    """Each member has a part, and no sensor is served twice. Only a faulty agent writes a claim that does not."""
+    parts = [sensors_in(task, slots) for slots in claim.sensors]
+    return all(parts) and fits(tuple(sensor for part in parts for sensor in part), task.sensors)
 
 
 def team_of(task: Task, claim: Claim) -> Team:

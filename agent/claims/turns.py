@@ -23,8 +23,9 @@ from covey.planning.plan import Plan, Problem, plan_value
 from covey.planning.repair import repair
 from covey.protocol.clock import MissionClock
 from covey.protocol.config import FleetConfig
+from covey.protocol.fields import LATEST
 from covey.protocol.keyset import from_runs, to_runs
-from covey.protocol.records import Auction, Turn
+from covey.protocol.records import MOST_SECONDS, Auction, Turn
 
 REPLAN_EFFORT = 0.7
 REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
@@ -132,7 +133,7 @@ class TurnTaker:
         has_choices = searches > 0 or situation.is_broken or self._has_more_than_losses()
         if is_auction and agents and situation.free and has_choices:
             moment = max(moments.values()) if self._clock.is_running else None
-            hope_for = allowed / 2 if allowed < math.inf else None
+            hope_for = allowed / 2 if allowed < MOST_SECONDS else None
             offer = to_runs(agents), to_runs(situation.problem.tasks), moment, hope_for
             self._gossiper.write(auction := Auction(ledger.stamp + 1, self._me, *offer), now)
             planner = AuctionTurn(auction, ledger, situation, repaired, min_gain, now + allowed)
@@ -196,8 +197,10 @@ class TurnTaker:
         ours, ledger = self.ours, self._ledger
         assert ours
         is_crossed = ledger.claims_heard != ours.claims_heard or ledger.turn != ours.after or self.holder != self._me
-        is_endless = isinstance(ours.planner, AuctionTurn) and not self._clock.is_running and self.news != ours.news
-        if not is_crossed and not is_endless:
+        if isinstance(ours.planner, AuctionTurn):
+            is_endless = not self._clock.is_running and self.news != ours.news
+            is_crossed |= is_endless or ledger.auction != ours.planner.auction
+        if not is_crossed:
             if (plan := ours.planner.step(now)) is None:
                 return False
             self._publish(ours, plan, now)
@@ -221,9 +224,9 @@ class TurnTaker:
             # A countdown lets the plan spread, so that all set off together.
             countdown = timers.LEAD_FACTOR * max(self._membership.delays().values()) + timers.LEAD_MARGIN
             self._clock.catch_up(-countdown * self._clock.scale, now)
-        review_at = None if situation.review_at == math.inf else situation.review_at
+        review_at = situation.review_at if situation.review_at < LATEST else None
         successor = self._me if self._auctions_cut_short else self._successor(now)
-        progress = searches, round(elapsed, 3) if searches else 0.0, review_at
+        progress = searches, round(min(elapsed, MOST_SECONDS), 3) if searches else 0.0, review_at
         self._gossiper.write(Turn(s, self._me, successor, ours.news, ledger.claims_digest, *progress), now)
         self._last_turn = ledger.turn
 

@@ -39,7 +39,7 @@ class AntiEntropy:
         self.urgent = 0  # the last version that some plan waits for
         self._store, self._up, self._pacing, self._rng, self._heard_by = store, detector.up, pacing, rng, heard_by
         self._unpushed: int | None = None  # from here on, records are owed to listeners that we do not hear
-        self._carousel, self._carousel_at = 0, -math.inf
+        self._carousel, self._carousel_at = 0, -math.inf  # the next old record to send, and when
         self._newest_first = False
 
     def added(self, since: int, source: int | None, has_listeners: bool, now: float) -> None:
@@ -57,6 +57,7 @@ class AntiEntropy:
     def meet(self, neighbour: Neighbour, now: float) -> None:
         """A link has come up. Where many could bring the neighbour up to date, they do not all begin at once."""
         neighbour.go_back()
+        neighbour.matched_at = now
         if len(self._up) > SPARSE and neighbour.acked < self._store.version:
             neighbour.sent, neighbour.sent_at = self._store.version, now
             neighbour.resend_at = now + self._pacing.retry * self._rng.random() * len(self._up) / REPAIRERS
@@ -157,11 +158,19 @@ class AntiEntropy:
             neighbour.resend_at += size * neighbour.quality.byte_time
         return is_polled
 
-    def take_carousel(self, now: float) -> Batch:
-        """Some old records, each in its turn, for a listener that cannot tell us what it lacks."""
-        if now < self._carousel_at + timers.CAROUSEL:
+    def _differs_for_no_known_reason(self, neighbour: Neighbour) -> bool:
+        """It has been sent everything, and yet our digests have not met for long."""
+        is_told = neighbour.sent == self._store.version and not neighbour.is_spare
+        return is_told and neighbour.heard_at > neighbour.matched_at + timers.MISMATCH
+
+    def take_carousel(self, has_listeners: bool, now: float) -> Batch:
+        """Some old records, each in its turn, for those who cannot tell us what they lack."""
+        if now < self._carousel_at:
             return Batch()
-        first = self._carousel if self._carousel < self._store.version else 0
-        records, self._carousel = self._store.since(first, LEAST_BUDGET)
-        self._carousel_at = now
-        return Batch(first, self._carousel, records)
+        differing = list(filter(self._differs_for_no_known_reason, self._up.values()))
+        if not differing and not has_listeners:
+            return Batch()
+        first = self._carousel
+        records, last = self._store.since(first, self._budget(differing) if differing else LEAST_BUDGET)
+        self._carousel, self._carousel_at = last if last < self._store.version else 0, now + timers.CAROUSEL
+        return Batch(first, last, records)

@@ -101,8 +101,10 @@ class Gossiper:
             if ack.agent == self._me:
                 confirmed = self._read_ack(neighbour, ack, now)
         is_news = bool(message.records) and self.merge(records, message.sender, now)
+        if (shown := self._store.version_with(message.digest)) >= neighbour.acked:
+            neighbour.matched_at = now
         if neighbour.acked < self._store.version:
-            self._sync.confirm(neighbour, max(confirmed, self._store.version_with(message.digest)), now)
+            self._sync.confirm(neighbour, max(confirmed, shown), now)
         if message.digest == self._store.digest:
             self.is_caught_up, neighbour.owed_ack = True, False
         if self._me in message.polls:
@@ -153,8 +155,8 @@ class Gossiper:
         """All of the next message but the clock and the position."""
         may_relay = self._is_author or now >= self._not_before(self.pacing.relay)
         batch = self._sync.take_batch(now) if may_relay else Batch()
-        if not batch.records and self._has_unheard_listener(None):
-            batch = self._sync.take_carousel(now)
+        if not batch.records:
+            batch = self._sync.take_carousel(self._has_unheard_listener(None), now)
         for agent in to_probe:
             self.detector.up[agent].probed_at = now
         calm_for = now - self._changed_at if self.is_calm and self.is_in_step else 0.0

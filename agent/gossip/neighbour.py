@@ -38,6 +38,7 @@ class Neighbour:
     repeats: int = 0  # since it was last heard
     sent_at: float = -math.inf  # of the oldest message that is not acknowledged
     resend_at: float = math.inf
+    matched_at: float = math.inf  # when its digest last bore `acked` out
 
     def hear(self, message: Message, beacon: float, now: float) -> None:
         gap = message.serial - self.serial

@@ -21,12 +21,15 @@ class TwinDetector:
             self.came_second = ack.boot != self._boot
         if ack.boot == self._boot:
             return
-        if ack.boot != self._other or now > self._last_at + timers.TWIN_MEMORY:
-            self._other, self._serial, self._echoes, self._since = ack.boot, ack.serial, 0, now
-            self._last_at = now
+        spoke_at = now - ack.held / 1000
+        if ack.boot != self._other or spoke_at > self._last_at + timers.TWIN_MEMORY:
+            self._other, self._serial, self._echoes = ack.boot, ack.serial, 0
+            self._since = self._last_at = spoke_at
         elif ack.serial > self._serial:
-            self._serial, self._echoes, self._last_at = ack.serial, self._echoes + 1, now
+            self._serial, self._echoes, self._last_at = ack.serial, self._echoes + 1, spoke_at
 
     def has_twin(self, now: float) -> bool:
-        is_proven = self._echoes >= FEWEST_ECHOES and self._last_at > self._since + timers.TWIN_PROOF
-        return is_proven and now < self._last_at + timers.TWIN_MEMORY
+        """Two that start together may both think that they came second, so one of them waits longer."""
+        wait = timers.TWIN_PROOF * (2 if self.came_second and self._boot < self._other else 1)
+        is_proven = self._echoes >= FEWEST_ECHOES and self._last_at > self._since + wait
+        return is_proven and now < self._last_at + timers.TWIN_FRESH

@@ -7,13 +7,13 @@ import pytest
 import covey
 from covey.agent.node import Node
 from covey.analysis.recording import result_of
-from covey.protocol.codec import MAX_FRAME, BadFrame, decode, encode, frame
+from covey.protocol.codec import MAX_FRAME, WIRE_VERSION, BadFrame, decode, encode, frame
 from covey.protocol.messages import Message
 from covey.protocol.records import KINDS, Announcement, Auction, Bids, Claim, Links, Newcomer, unpack_record
 from covey.scenarios.fleet_config import fleet_config
 
 from support.hostile import HEAD, body_of, fleet_at, honest_frames, reframed
-from support.simulated import sound
+from support.simulated import released_frame, sound
 
 ABSURD = [None, -1, 2**63 - 1, 2**64 - 1, 999, math.nan, math.inf, -1e300, 1e29, "x" * 200, b"\xff" * 300, [], [[]], {}]
 
@@ -126,7 +126,20 @@ def lines_after(data):
     return [line.text for line in node.tick(0.0).lines]
 
 
-def test_another_wire_version_is_named_once():
+@pytest.mark.parametrize("kind", ["message", "orders", "report"])
+def test_a_frame_of_the_first_release_is_answered_once_with_the_versions_that_met(kind):
+    simulation, lines = fleet_at(0.5), []
+    simulation.on_line, simulation.on_agent_line = lines.append, lambda _, line: lines.append(line)
+    data, node = released_frame(kind), simulation.nodes[0]
+    reader = {"message": node.hear, "orders": node.obey, "report": simulation.coordinator.hear}[kind]
+    for _ in range(3):
+        reader(data[data.index(b"cv") :], simulation.now)  # past the envelope of the control socket
+    sound(result_of(simulation.run()))
+    (error,) = (line.text for line in lines if line.level == "error")
+    assert f"wire version 1, where this release speaks {WIRE_VERSION}" in error
+
+
+def test_a_later_wire_version_is_named_too():
     data = bytearray(frame(msgpack.packb({})))
     data[2] = 9
     (line,) = lines_after(bytes(data))
@@ -136,19 +149,3 @@ def test_another_wire_version_is_named_once():
 def test_another_scenario_is_named_once():
     (line,) = lines_after(honest_frames()[0][1])
     assert line.startswith("a2 runs a different scenario")
-
-
-def test_a_second_agent_with_one_id_says_so_and_leaves():
-    simulation = fleet_at(0.0)
-    twin = Node(simulation.config, 0, 77, 0.0, coordinated=False)
-
-    def overhear(message, data):
-        if message.sender == 1 and not twin.ending:
-            twin.hear(data, simulation.now)
-            twin.tick(simulation.now)
-
-    simulation.on_message = overhear
-    simulation.at(15, lambda: None)
-    sound(result_of(simulation.run()))
-    assert twin.ending.status == 2
-    assert "two live agents have the id a1" in twin.ending.text

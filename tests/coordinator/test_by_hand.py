@@ -17,6 +17,7 @@ from covey.scenarios import addresses as places
 from covey.scenarios.load import load_scenario, scenario_from
 
 from support.processes import living, survey, wait_for
+from support.simulated import released_frame
 
 
 def plan_of(agent):
@@ -41,6 +42,15 @@ def test_agents_agree_without_a_coordinator_and_take_settings_from_variables(fle
     entries = [json.loads(line) for line in agents[1].output.splitlines()]
     assert {(entry["source"], *sorted(entry)) for entry in entries} == {("a1", "event", "level", "source", "timestamp")}
     assert (fleet.folder / "health").exists()
+
+
+def test_the_debug_level_shows_what_an_agent_hears_and_decides(fleet):
+    fleet.write(survey(2))
+    coordinator, quiet, wordy = fleet.coordinator(), fleet.agent("a0"), fleet.agent("a1", "--log-level", "debug")
+    for text in "hears from a0: claim s=1 by a0: t1 to a1", "is planning: the turn is ours", "writes: turn s=":
+        wordy.says(text)
+    coordinator.ends()
+    assert "claim" not in quiet.ends().output
 
 
 def test_a_fleet_agrees_with_each_machine_holding_only_its_own_private_key(fleet):
@@ -73,6 +83,7 @@ def test_junk_on_a_link_is_counted_and_harms_nobody(fleet):
     scenario = fleet.write(survey(2, time_scale=100))
     coordinator, victim = fleet.coordinator("--stay"), fleet.agent("a0", "--stay")
     junk = [b"", b"\xc1", b"cv" + bytes([WIRE_VERSION]) + bytes(40), bytes(MAX_FRAME + 1), bytes(3 * MAX_FRAME)]
+    junk.insert(0, released_frame("message"))
     with zmq.Context() as context, context.socket(zmq.XPUB) as publisher:
         publisher.rcvtimeo, publisher.linger = 60_000, 0
         publisher.bind(f"tcp://{scenario['network']['addresses']['a1']}")
@@ -81,6 +92,7 @@ def test_junk_on_a_link_is_counted_and_harms_nobody(fleet):
         for frame in junk:
             publisher.send(frame)
         fleet.view(lambda view: view["agents"][0]["dropped"] >= len(junk))
+    victim.says(f"wire version 1, where this release speaks {WIRE_VERSION}")
     neighbour = fleet.agent("a1", "--stay")
     fleet.view(lambda view: view["idle"] and living(view) == ["a0", "a1"])
     fleet.inject("stop").ends()

@@ -5,7 +5,7 @@ from subprocess import TimeoutExpired
 
 import pytest
 
-from support.processes import living, survey
+from support.processes import living, survey, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -22,7 +22,7 @@ def is_bidding(view):
 
 
 def slow_survey(agents, topology, **settings):
-    scenario = survey(agents, topology, **settings)
+    scenario = survey(agents, topology, method="ccbba", **settings)
     scenario["network"] |= SLOW_LINKS
     return scenario
 
@@ -67,6 +67,17 @@ def test_thirty_agents_wait_for_one_that_is_ten_seconds_late(fleet):
     fleet.agent("a7").ends(limit=300)
     coordinator.ends()
     assert len(living(fleet.accepted_result())) == 30
+
+
+def test_a_mission_ends_right_though_its_coordinator_is_killed_in_flight(fleet):
+    fleet.write(survey(2, time_scale=2))
+    coordinator, agents = fleet.coordinator("--fly"), fleet.agents("--fly")
+    coordinator.says("agree on plan").kill()
+    assert not all(f"images t{n} " in agents["a1"].output for n in (0, 1, 3))
+    wait_for(lambda: all(f"images t{n} " in agents["a1"].output for n in (0, 1, 3)))
+    for command in fleet.coordinator("--fly"), *agents.values():
+        command.ends()
+    assert sum(len(agent["visits"]) for agent in fleet.accepted_result()["agents"]) == 6
 
 
 def test_killing_the_coordinator_does_not_stop_agreement(fleet):

@@ -52,3 +52,21 @@ def test_a_mission_with_no_events_earns_its_plan(fleet):
     fleet.covey("run", case, "--out", "mission.json").ends()
     planned, flown = (verdict_on(case, fleet.folder / name)["utility"] for name in ("plan.json", "mission.json"))
     assert flown >= 0.95 * planned > 0
+
+
+FLIGHTS = "a-stranger-joins", "cancelled-at-work", "cue-waits-for-a-new-tip", "sorties-round-the-wall", "word-travels"
+
+
+@pytest.mark.parametrize("engine", ["sim", "process"])
+def test_every_flight_gives_its_expected_values(fleet, engine):
+    expected = json.loads((CASES / "flights.expected.json").read_text())
+    assert sorted(expected) == list(FLIGHTS)
+    runs = {
+        name: fleet.covey("run", CASES / f"flights/{name}.json", "--engine", engine, "--out", f"{name}.json")
+        for name in FLIGHTS
+    }
+    for name, run in runs.items():
+        run.ends(limit=300)
+        verdict = verdict_on(CASES / f"flights/{name}.json", fleet.folder / f"{name}.json")
+        assert verdict["last_end"] >= expected[name].pop("least_last_end", 0), name
+        assert {key: verdict[key] for key in expected[name]} == pytest.approx(expected[name]), name

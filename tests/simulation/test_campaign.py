@@ -67,7 +67,10 @@ def test_it_takes_a_users_scenario():
 def test_the_command_runs_seeds_and_replays_one(tmp_path):
     def campaign(*flags):
         return subprocess.run(
-            [sys.executable, "-m", "covey", "campaign", *flags], capture_output=True, text=True, check=True
+            [sys.executable, "-m", "covey", "campaign", "--kind", "plans", *flags],
+            capture_output=True,
+            text=True,
+            check=True,
         ).stdout
 
     assert campaign("--seeds", "4", "--workers", "2", "--keep", str(tmp_path)).endswith("0 faults.\n")

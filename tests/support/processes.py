@@ -177,11 +177,11 @@ class Fleet(ExitStack):
     def inject(self, *words):
         return self.covey("inject", "--coordinator", self.coordinator_address, "--wait", 60, *words)
 
-    def view(self, until):
+    def view(self, until, keys=None):
         """What `covey status --json` would print, once `until` holds of it."""
 
         def seen():
-            [answer] = ask([Request(topic="status")], self.coordinator_address, None, None, PATIENCE)
+            [answer] = ask([Request(topic="status")], self.coordinator_address, None, keys, PATIENCE)
             return until(answer.view) and answer.view
 
         return wait_for(seen)

@@ -40,6 +40,8 @@ def _read_route(schedule: Schedule, tour: Tour, visits: Sequence[Visit]) -> Flag
             schedule.instance.timed = True
         job = schedule.instance.by_key[visit.task]
         part = _part_with(job, visit.sensors)
+        if not part:  # bounds are not checked from here on
+            return False
         stop = job.stop_for(part)
         schedule.link(stop, tour.finish.before)
         schedule.ways.locate(stop, visit.position or job.task.position)

@@ -125,7 +125,9 @@ def test_a_table_of_places_has_names_and_no_map(export):
 
 def test_satellites_have_targets_and_utc_times_and_no_routes(export):
     target = task("Quito") | {"position": {"lat": -0.2, "lon": -78.5}}
-    data = plan([{"id": "s", "sensors": ["IR"], "orbit": ISS}], [target], {"s": [visit("Quito", 90.5)]})
+    data = plan(
+        [{"id": "s", "sensors": ["IR"], "orbit": ISS, "off_nadir": 30}], [target], {"s": [visit("Quito", 90.5)]}
+    )
     data["scenario"] |= {"start": "2019-12-09T20:00:00+01:00", "until": 600}
     [row] = rows(export(data, ".csv"))
     assert (row["latitude"], row["longitude"], row["start_time"]) == ("-0.2", "-78.5", "2019-12-09T19:01:30.500Z")
