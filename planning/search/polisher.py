@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from covey.planning.plan import Plan, Problem
 from covey.planning.search import neighbourhood
@@ -10,17 +11,27 @@ from covey.planning.search.engine import WORK_PER_MS, searches
 from covey.planning.search.incumbent import Incumbent
 
 SLICE_MS = 10.0
-FULL_EFFORT_MS = 130.0
+FULL_EFFORT_MS = 150.0
 LONG_ROUTE = 100  # visits an agent; with more, effort grows with them
 FEW_TASKS = 500  # so many are set up in less time than a neighbourhood is found
 NEIGHBOURHOOD_MS = 65.0
-ROUND_MS = 26.0
-REGION_VISITS = 80
 HEAT = 0.75
+WHOLE_VISITS = 100  # a plan of so few is one region
 TIES_SHARE = 0.04
 LEAST_SWEEP_MS = 5.0
 
 Work = Iterator[int]  # a generator that yields the work that it has done
+
+
+class Rounds(NamedTuple):
+    ms: float
+    visits: int  # of a region
+    coolest: float  # in doublings of HEAT
+    hottest: float
+
+
+SOLO_ROUNDS = Rounds(26.0, 80, -1.0, 1.5)
+TEAM_ROUNDS = Rounds(13.0, 40, 0.0, 1.0)  # routes that meet have many deep optima, so many fresh starts pay
 
 
 def budget_ms(problem: Problem, effort: float) -> float:
@@ -45,6 +56,7 @@ class Polisher:
         """Without `sweeps` a large problem is searched only round `me`, or round the tasks of `focus`."""
         self._incumbent, self._me, self._rng = Incumbent(problem, plan, min_gain), me, rng
         self._effort, self._focus = effort, sorted(key for key in focus if key in problem.tasks)
+        self._is_solo = all(len(task.sensors) == 1 for task in problem.tasks.values())
         self._search: searches.Search | None = None
         self._version, self._gain = 0, 0.0  # of the search, when its routes were last taken
         self._work = self._turn(budget_ms(problem, effort), sweeps)
@@ -112,10 +124,11 @@ class Polisher:
         """No one heat suits all problems, so each round draws its own."""
         rng, keys = self._rng, search.keys
         centres = sorted(set(self._focus).intersection(keys)) or keys
-        count, work = self._parts(ms, ROUND_MS), ms * WORK_PER_MS
-        size = math.ceil(REGION_VISITS * len(keys) / max(search.visit_count, 1))
+        rounds, visits = SOLO_ROUNDS if self._is_solo else TEAM_ROUNDS, search.visit_count
+        count, work = self._parts(ms, rounds.ms), ms * WORK_PER_MS
+        size = len(keys) if visits <= WHOLE_VISITS else math.ceil(rounds.visits * len(keys) / visits)
         for _ in range(count):
-            heat = HEAT * 2 ** rng.uniform(-1, 1)
+            heat = HEAT * 2 ** rng.uniform(rounds.coolest, rounds.hottest)
             search.begin_annealing(rng.choice(centres), size, (1 - TIES_SHARE) * work / count, heat)
             yield from _run(search)
         search.begin_annealing(rng.choice(centres), size, TIES_SHARE * work, HEAT, for_ties=True)

@@ -27,6 +27,7 @@ def test_its_work_has_a_new_owner_that_knows_it(topology, size, doomed, method, 
         cores = {number: node.core for number, node in simulation.nodes.items()}
         return {stop.task.id: number for number, core in cores.items() for stop in core.follower.executive.stops}
 
+    simulation.at(dies_at + SOON, lambda: None)  # or quiet time would be jumped over
     simulation.run(until=dies_at)
     assert doomed in owners().values()
     simulation.kill(doomed)
