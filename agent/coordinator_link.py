@@ -38,13 +38,23 @@ class CoordinatorLink:
         return bool(self._entries) and self._sent_at < max(self.heard_at, self._entry_sent_at) + timers.COORDINATOR_WAIT
 
     @property
+    def _is_calling(self) -> bool:
+        """At the start, and before it takes the coordinator for gone."""
+        if not self._session:
+            return self._sent_at < self._first_sent_at + timers.WELCOME_WAIT
+        return timers.COORDINATOR_WAIT / 2 < self._sent_at - self.heard_at < timers.COORDINATOR_WAIT
+
+    def excuse(self, stall: float) -> None:
+        """We were not listening, so it was not silent."""
+        self.heard_at += stall if self._session else 0.0
+
+    @property
     def due(self) -> float:
         if self._urgent:
             return self._sent_at
         if self._changed:
             return self._sent_at + self._least_gap
-        is_calling = not self._session and self._sent_at < self._first_sent_at + timers.WELCOME_WAIT
-        return self._sent_at + (timers.REPORT_RETRY if self.is_insisting or is_calling else timers.HEARTBEAT)
+        return self._sent_at + (timers.REPORT_RETRY if self.is_insisting or self._is_calling else timers.HEARTBEAT)
 
     def note(self, entries: Iterable[Entry], gist: tuple[object, ...], digest: int) -> None:
         """An entry or a new `gist` is reported at once, and a new `digest` soon."""
@@ -80,8 +90,5 @@ class CoordinatorLink:
             self._entry_sent_at, self._count_sent = now, self._count
         first, entries = self._count - len(self._entries), tuple(islice(self._entries, ENTRIES_PER_REPORT))
         current = status if len(entries) == len(self._entries) else None
-        return encode(
-            Report(
-                self._fleet, self._me, self._boot, self._session, self._obeyed, first, entries, current, self._newcomer
-            )
-        )
+        head = self._fleet, self._me, self._boot, self._session, self._obeyed
+        return encode(Report(*head, first, entries, current, self._newcomer, self._is_calling))

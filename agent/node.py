@@ -145,6 +145,8 @@ class Node:
 
     def tick(self, now: float) -> Output:
         output = Output()
+        if self._coordinated and timers.STALL < (stall := now - self._uplink.due) < math.inf:
+            self._uplink.excuse(min(stall, now - self._uplink.heard_at))
         if not self.core and now >= self._begin_at:
             self._begin(None, now)
         if core := self.core:

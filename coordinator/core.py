@@ -108,8 +108,8 @@ class Coordinator:
             return None
         if not self._is_this_run(report, now) or not self._admission.admits(report, self._time(now), now):
             return None
-        session = self._sessions[report.agent]
-        session.hear(report.obeyed if report.session == self._run_id else 0, bool(report.entries), now)
+        session, needs_answer = self._sessions[report.agent], bool(report.entries) or report.wants_answer
+        session.hear(report.obeyed if report.session == self._run_id else 0, needs_answer, now)
         if not self.finished and not session.is_asleep:
             self._take_in(report, now)
         self.wake_at = min(self.wake_at, now if session.due <= now else now + REVIEW_GAP)

@@ -100,4 +100,5 @@ class FleetConfig:
     def timeout(self) -> float:
         planning = 90 + 4 * self.listed + len(self.tasks) / 10
         factor = max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
-        return self.settings.timeout or self.grace + self.faults_end + planning * factor
+        hop = self.network.delay + self.network.jitter + 1000 / (self.network.bandwidth or math.inf)  # seconds
+        return self.settings.timeout or self.grace + self.faults_end + planning * factor * (1 + hop)

@@ -113,6 +113,7 @@ class Report:
     entries: tuple[Entry, ...] = ()
     status: Status | None = None  # only when no entry before it is still to be sent
     newcomer: Agent | None = None  # if the scenario does not name the sender
+    wants_answer: bool = False  # it has not heard the coordinator for a while
 
 
 @dataclass(frozen=True)

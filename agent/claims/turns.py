@@ -260,7 +260,7 @@ class TurnTaker:
         farthest = max(self._membership.delays().values())
         situation = self._situation(agents, dict.fromkeys(agents, auction.moment or 0.0), farthest, now)
         problem = auction_problem(self._ledger, situation, auction, self._me)
-        patience = 4 * farthest + 0.002 * len(agents) + 4 * timers.PACE
+        patience = 3 * farthest + 0.002 * len(agents) + 4 * timers.PACE
         return Bidding(
             auction, Bidder(problem, self._me, self._config.settings.w_solo), problem, self._me, patience, now
         )

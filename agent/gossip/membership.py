@@ -23,6 +23,7 @@ class Membership:
         self.is_closing = False  # the work is done, so an agent that leaves is no reason to plan again
         self._me, self._links, self._gossiper, self._own = me, links, gossiper, own
         self._reported = Links(me, 0)
+        self._has_kept_leavers = False
         self._born_at = self._reported_at = self._delay_checked_at = now
 
     def report(self, now: float) -> float:
@@ -45,9 +46,10 @@ class Membership:
         return math.inf
 
     def update(self) -> None:
-        if self.is_stale:
+        if self.is_stale or (self._has_kept_leavers and not self.is_closing):
             self.is_stale, reach = False, reach_of(self._me, self._links)
-            if reach != self.reach and not (self.is_closing and reach < self.reach):
+            self._has_kept_leavers = self.is_closing and reach < self.reach
+            if reach != self.reach and not self._has_kept_leavers:
                 self.reach, self.runs = reach, to_runs(reach)
                 self.digest = digest(self.runs)
             self._find_spare_links()

@@ -18,6 +18,7 @@ from covey.simulation.simulator import Simulation
 
 SHARE_OF_MISSIONS = 0.125
 CONTROL_LOSS = 0.5
+CALLING_IN = 3.0  # seconds for an agent that has just started to get through that loss
 CONTROL_OUTAGE = 0.5, 20.0  # seconds
 LONGEST_MISSION = 3_600.0  # virtual seconds
 
@@ -43,7 +44,8 @@ def _set_up(fault_plan: FaultPlan, fly: bool, tell: Callable[[str], None] | None
     )
     for seconds, action, agent in fault_plan.process_faults:
         simulation.at(seconds, partial(getattr(simulation, action), agent))
-    simulation.at(simulation.config.faults_end, lambda: None)
+    last_fault = max([simulation.config.faults_end, *(fault.seconds for fault in fault_plan.process_faults)])
+    simulation.at(last_fault + CALLING_IN * (link == "lossy"), lambda: None)
     simulation.control_loss = CONTROL_LOSS * (link == "lossy")
     if link == "cut for a while":
         for seconds, loss in zip(CONTROL_OUTAGE, (1.0, 0.0), strict=True):
