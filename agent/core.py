@@ -15,6 +15,7 @@ from covey.agent.gossip.gossiper import Gossiper
 from covey.agent.gossip.membership import Membership
 from covey.agent.gossip.own_records import OwnRecords
 from covey.agent.states import TRANSITIONS, Event, State
+from covey.planning.travel import distance
 from covey.protocol.clock import MissionClock
 from covey.protocol.codec import BadFrame
 from covey.protocol.config import FleetConfig
@@ -72,6 +73,9 @@ class AgentCore:
             self.dropped += 1
             return
         to_do = gossiper.receive(message, self._unpack(message.records) if message.records else (), now)
+        if (fade := self._config.network.fade) and message.position:
+            here = self.follower.executive.position_at(clock.read(now) or 0.0)
+            gossiper.detector.note_distance(message.sender, distance(here, message.position) / fade)
         self._first_heard_at = min(self._first_heard_at, now)
         if time is not None and not clock.is_running:
             # Only the first reading allows for the link's delay: corrections that came round a loop would add up.

@@ -28,6 +28,8 @@ from covey.protocol.keyset import from_runs, to_runs
 from covey.protocol.records import MOST_SECONDS, Auction, Turn
 
 REPLAN_EFFORT = 0.7
+USUAL_FLEET = 9  # a larger one's turns search for longer, by the square root
+MERGE_EFFORT = 3.0  # times that, when agents come back with a plan of their own
 REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
 MOST_TURNS = 25  # for the first plan: a larger fleet makes several searches in each
 SWEEPING_FLEET = 40  # in a larger one, only the first and the last search pass over all open tasks
@@ -162,9 +164,15 @@ class TurnTaker:
             return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
         per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
         if settings.method == "polish":
-            return min(deadline, (timers.REPLAN + per_task) * max(settings.effort, 1.0) ** 0.5)
+            return min(deadline, (timers.REPLAN + per_task) * self._replan_factor * max(settings.effort, 1.0) ** 0.5)
         usual = timers.AUCTION + per_task + timers.AUCTION_ROUND_TRIPS * 2 * farthest
         return min(deadline, usual * 2.0**self._auctions_cut_short)
+
+    @property
+    def _replan_factor(self) -> float:
+        reach = self._membership.reach
+        is_merge = not self._ledger.are_claims_checked or not reach <= self._answered[1]
+        return math.sqrt(max(len(reach) / USUAL_FLEET, 1.0)) * (MERGE_EFFORT if is_merge else 1.0)
 
     def _min_gain(self, problem: Problem) -> float:
         scores = [task.score for task in problem.tasks.values() if task.score]
@@ -185,7 +193,8 @@ class TurnTaker:
         if not members or not problem.tasks.keys() - problem.pinned.keys():
             return []
         if not left:
-            return [Search(self._me, effort * REPLAN_EFFORT, f"{settings.seed} {self._ledger.stamp}", True, news)]
+            effort *= REPLAN_EFFORT * self._replan_factor
+            return [Search(self._me, effort, f"{settings.seed} {self._ledger.stamp}", True, news)]
         count = 1 if self._clock.is_running else math.ceil(size / MOST_TURNS) if self._successors(now) else left
         return [
             Search(members[-n], effort, f"{settings.seed} first {n}", size <= SWEEPING_FLEET or n in (1, size))

@@ -11,6 +11,7 @@ from covey.protocol.messages import Message
 
 PRIOR = 8  # imagined messages with the scenario's loss, so that the first gap does not look like total loss
 MOST_STRANGERS = 200
+FAINT, AUDIBLE = 2.3, 2.2  # where one message in 40 arrives, and one in 30
 
 
 class FailureDetector:
@@ -41,6 +42,17 @@ class FailureDetector:
 
     def bring_up(self, neighbour: Neighbour) -> None:
         neighbour.is_up, self.up[neighbour.agent], self.changed = True, neighbour, True
+
+    def note_distance(self, agent: int, fades: float) -> None:
+        """Measured loss lags far behind a link that fades. `fades` is the distance over that of even odds."""
+        if (neighbour := self.up.get(agent)) and neighbour.is_faint != (
+            fades > (AUDIBLE if neighbour.is_faint else FAINT)
+        ):
+            neighbour.is_faint, self.changed = not neighbour.is_faint, True
+
+    @property
+    def heard(self) -> list[int]:
+        return [agent for agent, neighbour in self.up.items() if not neighbour.is_faint]
 
     def excuse(self, stall: float) -> None:
         for neighbour in self.up.values():

@@ -35,9 +35,9 @@ class Membership:
         if now < self._reported_at + timers.LINKS_GAP and not is_first_and_whole:
             return self._reported_at + timers.LINKS_GAP
         detector.changed, self._delay_checked_at = False, now
-        hears, delay = to_runs(detector.up), self._gossiper.usual_delay
+        hears, delay = to_runs(detector.heard), self._gossiper.usual_delay
         slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
-        weak = to_runs(agent for agent, neighbour in detector.up.items() if neighbour.quality.is_weak)
+        weak = to_runs(agent for agent in detector.heard if detector.up[agent].quality.is_weak)
         has_changed = weak != reported.weak or slower > DELAY_STEP * quicker + timers.QUICK_LINK
         quality_gap = min(timers.QUALITY_GAP, (now - self._born_at) / 2)  # first estimates are poor
         if hears != reported.hears or (has_changed and now >= self._reported_at + quality_gap):
@@ -60,7 +60,7 @@ class Membership:
         strong = strong_links(self._links) if weak else {}
         served = set(reach_of(self._me, strong))
         for neighbour in sorted(up.values(), key=lambda neighbour: neighbour.quality.loss):
-            neighbour.is_spare = neighbour.agent in weak and neighbour.agent in served
+            neighbour.is_spare = neighbour.is_faint or (neighbour.agent in weak and neighbour.agent in served)
             if neighbour.agent in weak and not neighbour.is_spare:
                 served |= reach_of(neighbour.agent, strong)
 

@@ -21,6 +21,7 @@ class Neighbour:
     quality: LinkQuality
     is_up: bool = False
     is_spare: bool = False  # the link is weak, and strong ones lead there too, so it is not worth any effort
+    is_faint: bool = False  # it is so far away that a message gets through only by luck
     arrivals: int = 0  # since the link came up
     overdue_at: float = math.inf
     probed_at: float = -math.inf
