@@ -111,12 +111,13 @@ class AgentCore:
     def _starting(self, now: float) -> Event | None:
         config, ledger = self._config, self.ledger
         has_set_off = ledger.turn is not None or self.clock.is_running
-        if not has_set_off and len(ledger.links) < config.listed and config.listed > 1:
+        awaited = self.turns.awaited
+        if not has_set_off and len(ledger.links) < len(awaited) and len(awaited) > 1:
             return self._at(self._born_at + config.grace, Event.READY, now)
         self.membership.update()
-        if not has_set_off and not self.membership.reach.issuperset(range(config.listed)):
+        if not has_set_off and not self.membership.reach.issuperset(awaited):
             return self._at(self._born_at + config.grace, Event.READY, now)
-        if self.gossiper.is_caught_up or not config.neighbours_of(self._me):
+        if self.gossiper.is_caught_up or not config.neighbours_of(self._me) or (len(awaited) == 1 and config.contacts):
             return Event.READY
         since = self._born_at if self._first_heard_at == math.inf else self._first_heard_at
         return self._at(since + timers.CATCH_UP, Event.READY, now)
@@ -199,8 +200,10 @@ class AgentCore:
 
     @property
     def digest(self) -> int:
-        """Names the plan, and whom it is for."""
+        """Names the plan, and whom it is for. Satellites can share a plan without ever all being in reach."""
         turn = self.ledger.turn
+        if self._config.contacts:
+            return self.ledger.plan_digest
         return self.ledger.plan_digest ^ self.turns.news ^ (turn.s & 0xFFFFFFFF if turn else 0)
 
     @property
@@ -235,6 +238,11 @@ class AgentCore:
         gossiper = self.gossiper
         if (stall := now - self._due_at) > timers.STALL:
             gossiper.detector.excuse(stall)
+        if (contacts := self._config.contacts) and (time := self.clock.read(now)) is not None:
+            limit = self._config.network.range or math.inf
+            gossiper.detector.drop(
+                [n for n in gossiper.detector.up if contacts.linked_for(self._me, n, time, limit) is None]
+            )
         to_probe, probe_at = gossiper.detector.check(now)
         wake_at = min(self.membership.report(now), self._own.restore(now))
         self._update_reach(now)

@@ -19,7 +19,7 @@ class LinkEmulator:
         self.run_began_at = now
         self._config, self._me = config, me
         self._neighbours = frozenset(config.neighbours_of(me))
-        self._range = config.network.range if config.network.edges is None else None
+        self._range = config.network.range if config.network.edges is None and config.fly else None
         self._rng = random.Random(f"links {config.settings.seed} {me} {boot}")
         self._links: dict[int, Link] | None = None if is_clear(config.network) else {}
         self._groups: Sequence[frozenset[int]] = ()
@@ -52,9 +52,8 @@ class LinkEmulator:
         return delays.count(0.0)
 
     def _is_in_range(self, sender: int, length: float, limit: float, time: float | None) -> bool:
-        world = self._config.world
-        if world.is_orbital:
-            return sender < FIRST_STRANGER and world.is_linked(self._me, sender, max(time or 0.0, 0.0), limit)
+        if contacts := self._config.contacts:
+            return sender < FIRST_STRANGER and contacts.linked_for(self._me, sender, time or 0.0, limit) is not None
         return length <= limit
 
     def _link_from(self, sender: int, links: dict[int, Link]) -> Link:

@@ -37,6 +37,8 @@ PRESUMED_DEAD = 2.0  # after an agent vanishes alone from where it should be hea
 RETURN_PATIENCE = 2.0  # times its longest earlier absence, for an agent that has come back before
 OVERDUE_CLAIM = 45.0  # after a silent agent's visit should have ended, the task is opened again
 OVERDUE_OUT_OF_RANGE = 180.0  # the same where distance explains the silence, and the visit was probably made
+MISSED_CONTACT = 8.0  # for which a satellite must have been in sight, and silent, to be missed
+CONTACT_HOP = 3.0  # for two satellites that come into sight to notice it, and exchange their news
 REGROUP = 5.0  # for which an idle vehicle is cut off before it flies toward the others
 
 # Turns

@@ -236,11 +236,11 @@ class Coordinator:
         return encode(Orders(*head, session.take_orders(now), time, state, session.is_asleep and not self.finished))
 
     def _fleet_status(self, now: float) -> FleetStatus:
-        return FleetStatus(self.recorder, self._sessions, self._config.grace, self._silence, now)
+        return FleetStatus(self._config, self.recorder, self._sessions, self._silence, now)
 
     def _announce(self, agreement: Status, size: int) -> None:
         """In flight the digest changes with every image, so only a change of members is worth a line."""
-        if self._told != (news := agreement.reach if self._config.fly else agreement.digest):
+        if self._told != (news := size if self._config.fly else agreement.digest):
             self._told = news
             when = f"t={max(agreement.clock, 0.0):.1f}: " if agreement.clock is not None else ""
             text = f"{when}{counted(size, 'agent')} agree{'s' * (size == 1)} on plan {short(agreement.digest)}"

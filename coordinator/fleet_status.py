@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from covey.coordinator.recorder import Recorder
 from covey.coordinator.session import AgentSession
 from covey.coordinator.view import AgentView
+from covey.protocol.config import FleetConfig
 from covey.protocol.control import Status, short
 from covey.protocol.keyset import from_runs, to_runs
 
@@ -13,9 +14,10 @@ class FleetStatus:
     """The fleet at one moment."""
 
     def __init__(
-        self, recorder: Recorder, sessions: Mapping[int, AgentSession], grace: float, silence: float, now: float
+        self, config: FleetConfig, recorder: Recorder, sessions: Mapping[int, AgentSession], silence: float, now: float
     ) -> None:
-        self._recorder, self._sessions, self._now = recorder, sessions, now
+        self._config, self._recorder, self._sessions, self._now = config, recorder, sessions, now
+        grace = config.grace
         self.living = {
             agent: session
             for agent, session in sessions.items()
@@ -33,6 +35,8 @@ class FleetStatus:
         first = self._statuses[0] if self._statuses else None
         if first is None or not all(status and status.activity == "agreed" for status in self._statuses):
             return None
+        if self._config.contacts:  # satellites pass a plan on from contact to contact
+            return first if all(status and status.digest == first.digest for status in self._statuses) else None
         views = {status and (status.digest, status.reach) for status in self._statuses}
         return first if views == {(first.digest, to_runs(self.living))} else None
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
@@ -14,7 +14,11 @@ from covey.planning.model import NUMERIC, Agent, Amount, Positive, Spec, Task
 from covey.planning.worlds import World, world_of
 from covey.protocol.network import Network
 
+if TYPE_CHECKING:
+    from covey.planning.orbits.contacts import Contacts
+
 Method = Literal["polish", "ccbba"]
+ORBITAL_TIME_SCALE = 30.0  # a contact of five minutes then lasts for several beacons
 
 
 class Settings(Spec):
@@ -25,7 +29,7 @@ class Settings(Spec):
     deadline: Amount | None = None  # stop improving this long after planning begins
     w_solo: Annotated[int, Field(ge=0, le=100), NUMERIC] = 1  # ccbba's bids on a subtask that lacks mates
     seed: Annotated[int, Field(ge=0, lt=2**63), NUMERIC] = 0
-    time_scale: Positive = 4.0  # mission time per second
+    time_scale: Positive = 4.0  # mission time per second; ORBITAL_TIME_SCALE for satellites
     grace: Amount | None = None  # wait for missing agents at the start; by default it grows with the fleet
     timeout: Positive | None = None  # give up after this long without agreement; by default it grows with the fleet
 
@@ -57,6 +61,17 @@ class FleetConfig:
     @cached_property
     def world(self) -> World:
         return world_of(self.environment, self.agents)
+
+    @cached_property
+    def contacts(self) -> "Contacts | None":
+        """Of satellites in a mission, if their links come and go."""
+        links_move = self.fly and self.network.range is not None and self.network.edges is None
+        return self.world.contacts if links_move else None
+
+    @cached_property
+    def plans_by_contact(self) -> bool:
+        """A turn may give work to satellites that are out of reach. An auction cannot, since they could not bid."""
+        return self.contacts is not None and self.settings.method == "polish"
 
     @cached_property
     def ids(self) -> list[str]:

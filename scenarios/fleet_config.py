@@ -16,8 +16,18 @@ def _disconnection(scenario: Scenario) -> str | None:
     return f"the graph is not connected: {named}"
 
 
+def _linked_for_planning(scenario: Scenario) -> Scenario:
+    """A plan is made before time zero. Satellites that are apart then are taken to be linked from the ground."""
+    network = scenario.network
+    if not scenario.agents[0].orbit or network.range is None or not _disconnection(scenario):
+        return scenario
+    return scenario.model_copy(update={"network": network.model_copy(update={"range": None})})
+
+
 def describe_graph(scenario: Scenario) -> str:
     graph = graph_of(scenario)
+    if scenario.agents[0].orbit and scenario.network.range is not None and (groups := len(components(graph))) > 1:
+        return f"crosslinks join them in {groups} groups at the start, which a plan ignores"
     links = sum(map(len, graph)) // 2
     return _disconnection(scenario) or f"{links} link{'s' * (links != 1)}, diameter D = {diameter(graph)}"
 
@@ -34,6 +44,8 @@ def _refuse_endless_trips(scenario: Scenario) -> None:
 
 def fleet_config(scenario: Scenario, *, fly: bool, stay: bool = False, stranger: Agent | None = None) -> FleetConfig:
     """Refuses a graph on which the agents could never all agree."""
+    if not fly:
+        scenario = _linked_for_planning(scenario)
     links_move = fly and scenario.network.range is not None and scenario.network.edges is None
     if not links_move and (fault := _disconnection(scenario)):
         raise InputError(f"{scenario.name}: network: {fault}. Add an edge between the groups, or raise the range.")

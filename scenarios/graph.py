@@ -56,9 +56,8 @@ def _edges(scenario: Scenario) -> Iterable[Edge]:
         return [(index[one], index[other]) for one, other in network.edges if one in index and other in index]
     if (reach := network.range) is not None:
         pairs = combinations(range(len(agents)), 2)
-        if agents[0].orbit:
-            world = world_of(scenario.environment, agents)
-            return [pair for pair in pairs if world.is_linked(*pair, 0.0, reach)]
+        if agents[0].orbit and (contacts := world_of(scenario.environment, agents).contacts):
+            return [pair for pair in pairs if contacts.is_linked(*pair, 0.0, reach)]
         return [(one, other) for one, other in pairs if distance(agents[one].position, agents[other].position) <= reach]
     if network.topology == "random" or (network.diameter and network.topology == "full"):
         wanted = network.diameter or max(1, round(math.log2(len(agents))))

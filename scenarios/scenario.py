@@ -13,7 +13,7 @@ from pydantic import (
 
 from covey.planning.environment import Environment, Places, Zone
 from covey.planning.model import MAX_AGENTS, MAX_TASKS, Agent, Amount, Name, Positive, Spec, Task
-from covey.protocol.config import Settings
+from covey.protocol.config import ORBITAL_TIME_SCALE, Settings
 from covey.protocol.events import Event, Join, NewTask
 from covey.protocol.network import Network
 from covey.scenarios.consistency import check_consistency
@@ -65,7 +65,9 @@ class Scenario(Spec):
     def _read_positions(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        notation = Notation.in_data(given)
+        notation, settings = Notation.in_data(given), given.get("settings") or {}
+        if notation.in_orbit and isinstance(settings, dict) and settings.get("time_scale") is None:
+            given = given | {"settings": settings | {"time_scale": ORBITAL_TIME_SCALE}}
         return given | {section: notation.read(section, given[section]) for section in SECTIONS if section in given}
 
     @field_serializer(*SECTIONS, mode="wrap")

@@ -18,6 +18,7 @@ class Absences:
 
     def __init__(self, config: FleetConfig, me: int, ledger: Ledger) -> None:
         self._config, self._ledger, self._second = config, ledger, config.settings.time_scale
+        self.losses = 0  # a count of the absences that distance does not explain
         self._reach = frozenset([me])
         self._since: dict[int, float] = {}  # of those that are absent now
         self._out_of_range: set[int] = set()
@@ -35,6 +36,7 @@ class Absences:
             self._since[agent] = time
             if not any(self._should_hear(other, agent, time) for other in reach):
                 self._out_of_range.add(agent)
+            self.losses += agent not in self._out_of_range
         self._reach = reach
 
     def is_trusted(self, agent: int) -> bool:
@@ -51,27 +53,30 @@ class Absences:
         limit = min(network.range or math.inf, network.fade or math.inf)
         if limit == math.inf:
             return True
-        if config.world.is_orbital:
-            return config.world.is_linked(listener, agent, time, limit)
         return distance(self._position(listener, time), self._position(agent, time)) < SURELY_HEARD * limit
 
     def still_in_range(self, me: int, time: float) -> frozenset[int]:
         """Those in reach, less any whose links have just broken by distance, which takes seconds to notice."""
-        limit, world = self._config.network.range, self._config.world
-        if limit is None or self._config.network.edges is not None:
+        if self._config.network.range is None or self._config.network.edges is not None:
             return self._reach
-        places = {agent: self._position(agent, time) for agent in self._reach}
+        return self.linked_with(me, self._reach, time)
 
-        def is_linked(one: int, other: int) -> bool:
-            return world.is_linked(one, other, time, limit) and distance(places[one], places[other]) <= limit
-
-        left, frontier = set(self._reach) - {me}, [me]
+    def linked_with(self, me: int, among: Collection[int], time: float) -> frozenset[int]:
+        """By the radio's range, directly or not."""
+        left, frontier = set(among) - {me}, [me]
         while frontier and left:
             agent = frontier.pop()
-            linked = [other for other in left if is_linked(agent, other)]
+            linked = [other for other in left if self._is_linked(agent, other, time)]
             left.difference_update(linked)
             frontier += linked
-        return self._reach - left
+        return frozenset(among) - left
+
+    def _is_linked(self, one: int, other: int, time: float) -> bool:
+        return distance(self._position(one, time), self._position(other, time)) <= (self._config.network.range or 0.0)
+
+    def distant(self, near: Collection[int], time: float) -> dict[int, float]:
+        """Those beyond `near` that a change is sure to reach, and when. Of drones, nobody knows that."""
+        return {}
 
     def _position(self, number: int, time: float) -> Point:
         agent, motion = self._ledger.agent(number), self._ledger.motions.get(number)

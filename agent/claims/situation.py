@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from covey.agent.claims.absences import Absences
@@ -61,7 +61,11 @@ def _with_room_to_be_late(task: Task) -> Task:
 class InFlight:
     """Builds the situation of a turn in a mission."""
 
-    def __init__(self, config: FleetConfig, ledger: Ledger, absences: Absences, time: float) -> None:
+    def __init__(
+        self, config: FleetConfig, ledger: Ledger, absences: Absences, time: float, distant: Container[int]
+    ) -> None:
+        """The `distant` members can be given more work, but their claims stand."""
+        self._distant = distant
         self._config, self._ledger, self._absences, self._time = config, ledger, absences, time
         self._members: dict[int, Member] = {}
         self._forecasts: dict[int, Forecast] = {}
@@ -140,8 +144,10 @@ class InFlight:
         for agent, visit in team.items():
             if agent in done:
                 continue
-            if agent not in self._members:
+            if agent not in self._members or agent in self._distant:
                 silent |= {agent: visit} if self._is_still_expected(agent, visit.start + task.duration) else {}
+                is_ahead = agent in silent and agent in self._members and visit.start >= self._members[agent].free_at
+                ahead |= {agent: visit} if is_ahead else {}
             elif (start := self._forecasts[agent].begun.get(claim.key)) is not None:
                 begun[agent] = visit._replace(start=start)
             else:

@@ -5,7 +5,9 @@ The turn is no lock. Whoever cannot reach its holder gives it to somebody in rea
 
 import math
 import random
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 from covey.agent import timers
 from covey.agent.auction.bidder import Bidder
@@ -14,6 +16,7 @@ from covey.agent.claims.auction_turn import AuctionTurn, Bidding, auction_proble
 from covey.agent.claims.changes import changed_claims, is_worth_writing
 from covey.agent.claims.forecast import Forecast
 from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.orbit_absences import OrbitAbsences
 from covey.agent.claims.search_turn import Search, SearchTurn
 from covey.agent.claims.situation import InFlight, Situation, before_takeoff
 from covey.agent.gossip.gossiper import Gossiper
@@ -59,7 +62,8 @@ class TurnTaker:
         membership: Membership,
         clock: MissionClock,
     ) -> None:
-        self.absences = Absences(config, me, ledger)
+        contacts = config.contacts
+        self.absences = OrbitAbsences(config, me, ledger, contacts) if contacts else Absences(config, me, ledger)
         self.ours: OurTurn | None = None
         self.changes_written = 0
         self._config, self._me, self._ledger = config, me, ledger
@@ -69,11 +73,14 @@ class TurnTaker:
         self._last_turn: Turn | None = None  # of our own
         self._known_tasks: set[int] = set()
         self._answered = 0, frozenset[int]()
-        self._auctions_cut_short = 0
+        self._auctions_cut_short = self._losses_answered = 0
 
     @property
     def news(self) -> int:
-        return (self._ledger.news_digest ^ self._membership.digest) & 0xFFFFFFFF
+        """A contact that begins or ends is none, where the plan is for all satellites anyway."""
+        return (
+            self._ledger.news_digest ^ (0 if self._config.plans_by_contact else self._membership.digest)
+        ) & 0xFFFFFFFF
 
     @property
     def holder(self) -> int:
@@ -103,19 +110,29 @@ class TurnTaker:
             return False
         if self._config.fly and not self._clock.is_running:
             return False
-        return now < self._clock.when(self.review_at) and (ledger.are_claims_checked or self.holder != self._me)
+        has_doubts = not ledger.are_claims_checked or self.absences.losses != self._losses_answered
+        return now < self._clock.when(self.review_at) and not (has_doubts and self.holder == self._me)
 
     def _agents(self, numbers: frozenset[int]) -> dict[int, Agent]:
         """Those of them that can be given work."""
         return {n: agent for n in numbers if (agent := self._ledger.agent(n)) and self._is_available(n)}
 
-    def _situation(self, agents: dict[int, Agent], moments: dict[int, float], delay: float, now: float) -> Situation:
+    def _situation(
+        self,
+        agents: dict[int, Agent],
+        moments: dict[int, float],
+        delay: float,
+        now: float,
+        distant: Collection[int] = (),
+    ) -> Situation:
         time = self._clock.read(now)
         if time is None:
             return before_takeoff(self._config, self._ledger, agents)
         assumed = self._assumed if self._ledger.turn == self._last_turn else {}
         word_takes = (timers.LEAD_FACTOR * delay + timers.LEAD_MARGIN) * self._clock.scale
-        return InFlight(self._config, self._ledger, self.absences, time).situation(agents, moments, assumed, word_takes)
+        return InFlight(self._config, self._ledger, self.absences, time, distant).situation(
+            agents, moments, assumed, word_takes
+        )
 
     def _moment(self, after: float, delay: float, now: float) -> float:
         """The mission time by which a change that is written `after` seconds from now has come through `delay`."""
@@ -124,17 +141,19 @@ class TurnTaker:
     def begin(self, now: float) -> None:
         ledger, is_auction = self._ledger, self._config.settings.method == "ccbba"
         time, delays = self._clock.read(now), self._membership.delays()
-        agents = self._agents(self._membership.reach if time is None else self.absences.still_in_range(self._me, time))
-        farthest = max(delays.values())
+        near = self._membership.reach if time is None else self.absences.still_in_range(self._me, time)
+        farthest, self._losses_answered = max(delays.values()), self.absences.losses
         allowed = self._time_allowed(farthest)
-        moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in agents}
-        situation = self._situation(agents, moments, farthest, now)
+        moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in near}
+        distant = self._distant(near, moments[self._me]) if self._config.plans_by_contact else {}
+        agents = self._agents(near.union(distant))
+        situation = self._situation(agents, moments | distant, farthest, now, distant)
         repaired, min_gain = repair(situation.problem, situation.routes), self._min_gain(situation.problem)
         searches = 0 if is_auction else self._searches_left(len(agents))
         planner: SearchTurn | AuctionTurn
         has_choices = searches > 0 or situation.is_broken or self._has_more_than_losses()
         if is_auction and agents and situation.free and has_choices:
-            moment = max(moments.values()) if self._clock.is_running else None
+            moment = max(moments[agent] for agent in agents) if self._clock.is_running else None
             hope_for = allowed / 2 if allowed < MOST_SECONDS else None
             offer = to_runs(agents), to_runs(situation.problem.tasks), moment, hope_for
             self._gossiper.write(auction := Auction(ledger.stamp + 1, self._me, *offer), now)
@@ -146,8 +165,27 @@ class TurnTaker:
             self.news, situation, repaired, planner, min_gain, searches, now, ledger.claims_heard, ledger.turn
         )
 
+    def _distant(self, near: frozenset[int], moment: float) -> dict[int, float]:
+        """The satellites out of reach that can be given work, and from when.
+
+        Each group that is apart at the start makes the same first plan for all, from the same seed.
+        """
+        if not self._clock.is_running:
+            return dict.fromkeys(set(range(self._config.listed)) - self.awaited - near, 0.0)
+        claims = self._ledger.claims
+        is_work_open = any(key not in claims or not claims[key].z for key in self._ledger.tasks)
+        return self.absences.distant(near, moment) if is_work_open else {}
+
+    @cached_property
+    def awaited(self) -> frozenset[int]:
+        """Those that should be there at the start."""
+        listed = frozenset(range(self._config.listed))
+        return self.absences.linked_with(self._me, listed, 0.0) if self._config.contacts else listed
+
     def note_current(self) -> None:
         """The plan answers all that we know."""
+        if not self._config.plans_by_contact:  # a loss was a change of reach
+            self._losses_answered = self.absences.losses
         self._answered = self._ledger.news_digest, self._membership.reach
 
     def _has_more_than_losses(self) -> bool:
@@ -171,7 +209,7 @@ class TurnTaker:
     @property
     def _replan_factor(self) -> float:
         reach = self._membership.reach
-        is_merge = not self._ledger.are_claims_checked or not reach <= self._answered[1]
+        is_merge = not self._ledger.are_claims_checked or not (reach <= self._answered[1] or self._config.contacts)
         return math.sqrt(max(len(reach) / USUAL_FLEET, 1.0)) * (MERGE_EFFORT if is_merge else 1.0)
 
     def _min_gain(self, problem: Problem) -> float:
@@ -251,6 +289,8 @@ class TurnTaker:
         return max(ours.searches - ours.planner.searches_made, 0)
 
     def _successors(self, now: float) -> list[int]:
+        if self._config.plans_by_contact and not self._clock.is_running:  # so that all groups end together
+            return []
         quick = self._membership.quick_neighbours(now)
         return [agent for agent in quick if self._is_available(agent) and not self.absences.has_been_absent(agent)]
 

@@ -1,7 +1,7 @@
 """Which neighbours an agent hears. One that is overdue is probed, and is given up if it does not answer."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from covey.agent import timers
 from covey.agent.gossip.link_quality import CLEAN, LinkQuality
@@ -43,6 +43,10 @@ class FailureDetector:
     def bring_up(self, neighbour: Neighbour) -> None:
         neighbour.is_up, self.up[neighbour.agent], self.changed = True, neighbour, True
 
+    def drop(self, agents: Iterable[int]) -> None:
+        for agent in agents:
+            self.up.pop(agent).is_up, self.changed = False, True
+
     def note_distance(self, agent: int, fades: float) -> None:
         """Measured loss lags far behind a link that fades. `fades` is the distance over that of even odds."""
         if (neighbour := self.up.get(agent)) and neighbour.is_faint != (
@@ -65,8 +69,7 @@ class FailureDetector:
             if now < neighbour.overdue_at:
                 wake_at = min(wake_at, neighbour.overdue_at)
             elif now >= neighbour.down_at:
-                neighbour.is_up, self.changed = False, True
-                del self.up[neighbour.agent]
+                self.drop([neighbour.agent])
             elif neighbour.is_spare:
                 wake_at = min(wake_at, neighbour.down_at)
             else:

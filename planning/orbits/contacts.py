@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -44,6 +45,14 @@ class Contacts:
     def next_contact(self, one: int, other: int, time: float, link_range: float) -> float:
         """The first moment from `time` on at which the two are linked, or infinity."""
         return first_within(self.spans(one, other, link_range), time)
+
+    def linked_for(self, one: int, other: int, time: float, link_range: float) -> float | None:
+        """For how long the two have been linked at `time`, or None if they are not. Quicker than `is_linked`."""
+        if time >= self._ephemeris.until:
+            return 0.0 if self.is_linked(one, other, time, link_range) else None
+        spans, time = self.spans(one, other, link_range), max(time, 0.0)
+        index = bisect_right(spans, (time, math.inf))
+        return time - spans[index - 1][0] if index and time <= spans[index - 1][1] else None
 
     def word_arrives(
         self, source: int, time: float, link_range: float, among: Iterable[int], hop_time: float = 0.0

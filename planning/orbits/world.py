@@ -39,7 +39,7 @@ class Orbits(World):
             raise InputError("a scenario with orbits needs `start`, a date and time, and `until`, in seconds")
         self.agents, self.until, self.time_step = tuple(agents), environment.until, environment.time_step
         self.ephemeris = Ephemeris(agents, Sky(environment.start), self.until)
-        self.contacts = Contacts(agents, self.ephemeris)
+        self._contacts = Contacts(agents, self.ephemeris)
         self._budgets: dict[int, PowerBudget] = {}
         self._windows: dict[tuple[object, ...], dict[int, list[Window]]] = {}
 
@@ -107,8 +107,9 @@ class Orbits(World):
         curve = self.charge_curve(agent, self.loads(agent, images, state), state, end)
         return end, curve[-1][1] if curve else 0.0, *line_of_sight(self.ephemeris, agent, task, end)
 
-    def is_linked(self, one: int, other: int, time: float, link_range: float) -> bool:
-        return self.contacts.is_linked(one, other, time, link_range)
+    @property
+    def contacts(self) -> Contacts:
+        return self._contacts
 
     def loads(self, agent: int, images: Iterable[Image], state: State = ()) -> list[Load]:
         """The slew to each image and the image itself, by turns."""

@@ -10,6 +10,7 @@ from covey.planning.model import Task
 from covey.planning.travel import SLACK, Point, distance, toward
 
 if TYPE_CHECKING:
+    from covey.planning.orbits.contacts import Contacts
     from covey.planning.plan import Member
     from covey.planning.worlds.arrays import Table
 
@@ -104,9 +105,10 @@ class World:
         """A member's `world_state` once it has taken these images, each with its start and its end."""
         return state
 
-    def is_linked(self, one: int, other: int, time: float, link_range: float) -> bool:
-        """False only if the world itself keeps the two apart then, as orbits do."""
-        return True
+    @property
+    def contacts(self) -> "Contacts | None":
+        """When agents are in sight of each other, if the world itself decides that, as orbits do."""
+        return None
 
 
 PLANE = World()
