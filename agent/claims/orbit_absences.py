@@ -12,11 +12,14 @@ from covey.protocol.config import FleetConfig
 if TYPE_CHECKING:
     from covey.planning.orbits.contacts import Contacts
 
+PERIOD = 1800.0  # in mission time: a satellite's visits within one become overdue together, and cost one turn
+
 
 class OrbitAbsences(Absences):
     def __init__(self, config: FleetConfig, me: int, ledger: Ledger, contacts: "Contacts") -> None:
         super().__init__(config, me, ledger)
         self._me, self._contacts, self._range = me, contacts, config.network.range or math.inf
+        self._heard_at: dict[tuple[int, float], float] = {}  # by agent, and the end of a period
 
     def _flying(self) -> list[int]:
         return [*range(self._config.listed), *self._ledger.newcomers]
@@ -50,5 +53,6 @@ class OrbitAbsences(Absences):
 
     def overdue_at(self, agent: int, visit_ends: float) -> float:
         """Not before word of the visit could have come."""
-        heard_at = self._word_arrives(agent, visit_ends, self._flying())[self._me]
-        return min(self.presumed_dead_at(agent), heard_at + timers.OVERDUE_CLAIM * self._second)
+        if (visit := (agent, PERIOD * math.ceil(visit_ends / PERIOD))) not in self._heard_at:
+            self._heard_at[visit] = self._word_arrives(*visit, self._flying())[self._me]
+        return min(self.presumed_dead_at(agent), self._heard_at[visit] + timers.OVERDUE_CLAIM * self._second)

@@ -31,6 +31,7 @@ from covey.protocol.keyset import from_runs, to_runs
 from covey.protocol.records import MOST_SECONDS, Auction, Turn
 
 REPLAN_EFFORT = 0.7
+ROUTINE_EFFORT = 0.02
 USUAL_FLEET = 9  # a larger one's turns search for longer, by the square root
 MERGE_EFFORT = 3.0  # times that, when agents come back with a plan of their own
 REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
@@ -71,7 +72,7 @@ class TurnTaker:
         self._rng = random.Random(f"turns {config.settings.seed} {me}")
         self._assumed: dict[int, Forecast] = {}
         self._last_turn: Turn | None = None  # of our own
-        self._known_tasks: set[int] = set()
+        self._known_tasks = set(range(len(config.tasks)))
         self._answered = 0, frozenset[int]()
         self._auctions_cut_short = self._losses_answered = 0
 
@@ -231,7 +232,8 @@ class TurnTaker:
         if not members or not problem.tasks.keys() - problem.pinned.keys():
             return []
         if not left:
-            effort *= REPLAN_EFFORT * self._replan_factor
+            is_routine = self._config.plans_by_contact and not news  # contacts bring many such turns
+            effort *= ROUTINE_EFFORT if is_routine else REPLAN_EFFORT * self._replan_factor
             return [Search(self._me, effort, f"{settings.seed} {self._ledger.stamp}", True, news)]
         count = 1 if self._clock.is_running else math.ceil(size / MOST_TURNS) if self._successors(now) else left
         return [

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from covey.agent import timers
 from covey.agent.core import AgentCore
 from covey.agent.flight.flight_model import FlightModel
 from covey.planning.model import Task
@@ -44,7 +45,10 @@ def check_no_work_is_left(config: FleetConfig, cores: Mapping[int, AgentCore]) -
     """No vehicle ends idle beside a task that nobody has tried, and that it could do alone at a profit."""
     for agent, core in cores.items():
         ledger = core.ledger
-        member = FlightModel(agent, config.agents[agent], config.world).member(core.follower.executive.state)
+        state = core.follower.executive.state
+        if config.settings.method == "ccbba":  # bids are for work from the auction's end on
+            state = state._replace(time=state.time + 2 * timers.AUCTION * config.settings.time_scale)
+        member = FlightModel(agent, config.agents[agent], config.world).member(state)
         worth_doing = WORTH_DOING * max((task.score for task in ledger.tasks.values()), default=0.0)
         for key, task in ledger.tasks.items():
             if key not in ledger.images and not task.after and task.group is None:

@@ -13,6 +13,8 @@ from covey.agent.gossip.neighbour import Neighbour
 from covey.analysis.recording import faults_of, result_of
 from covey.simulation.campaign import run_trial
 
+from support.simulated import agent, scenario, task
+
 
 def first_fault(scenario=None, kind="plans"):
     return next(outcome for seed in range(300) if (outcome := run_trial(seed, faults_of, kind, scenario)).fault)
@@ -54,13 +56,14 @@ def test_it_catches_the_dead_keeping_their_claims(monkeypatch):
 
 def test_it_catches_an_agent_that_never_asks_for_more_work(monkeypatch):
     monkeypatch.setattr(RouteFollower, "_ask_for_more_work", lambda _: None)
-    assert "is idle" in first_fault(kind="missions").fault
+    short_sighted = scenario([agent("a", (0, 0), horizon=1)], [task(f"t{n}", (20 * n, 9)) for n in range(9)])
+    assert "is idle" in first_fault(short_sighted, "missions").fault
 
 
 def test_it_takes_a_users_scenario():
     outcome = run_trial(3, faults_of, "missions", covey.load("toy", effort=0.05))
     assert outcome.fault is None
-    assert [agent.id for agent in result_of(outcome.recorder).agents] == ["a1", "a2"]
+    assert [record.id for record in result_of(outcome.recorder).agents] == ["a1", "a2"]
     assert any(event.kind == "task" for event in result_of(outcome.recorder).events)
 
 
