@@ -99,9 +99,13 @@ class Absences:
     def _unexplained(self, agents: Collection[int]) -> list[int]:
         return [agent for agent in agents if agent not in self._out_of_range]
 
-    def overdue_at(self, agent: int, visit_ends: float) -> float:
-        """When to stop believing that a silent agent has made, or will make, a visit."""
+    def overdue_at(self, agent: int, visit_ends: float, route_ends: float) -> float:
+        """When to stop believing that a silent agent has made, or will make, a visit.
+
+        One that flew out of range is not expected back before its route is over, unless that is very long.
+        """
         is_far = depends_on_distance(self._config.network) and (agent in self._out_of_range or agent not in self._since)
         patience = (timers.OVERDUE_OUT_OF_RANGE if is_far else timers.OVERDUE_CLAIM) * self._second
         patience = max(patience, timers.RETURN_PATIENCE * self._longest.get(agent, 0.0))
-        return min(self.presumed_dead_at(agent), max(visit_ends, self._since.get(agent, -math.inf)) + patience)
+        expected_at = min(route_ends, visit_ends + 2 * patience) if is_far else visit_ends
+        return min(self.presumed_dead_at(agent), max(expected_at, self._since.get(agent, -math.inf)) + patience)

@@ -51,7 +51,7 @@ class OrbitAbsences(Absences):
         arrivals = self._word_arrives(self._me, time, living)
         return {agent: at for agent, at in arrivals.items() if agent not in near and at < math.inf}
 
-    def overdue_at(self, agent: int, visit_ends: float) -> float:
+    def overdue_at(self, agent: int, visit_ends: float, route_ends: float) -> float:
         """Not before word of the visit could have come."""
         if (visit := (agent, PERIOD * math.ceil(visit_ends / PERIOD))) not in self._heard_at:
             self._heard_at[visit] = self._word_arrives(*visit, self._flying())[self._me]

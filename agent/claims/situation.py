@@ -71,6 +71,7 @@ class InFlight:
         self._forecasts: dict[int, Forecast] = {}
         self._ahead: dict[int, Team] = {}  # by task: the members' parts that are still to be flown
         self._standing: dict[int, Team] = {}  # the claims that must stand, less the parts that will not be done
+        self._last_starts: dict[int, float] = {}  # by agent
         self._renewing: set[int] = set()
         self._is_broken, self._review_at = False, math.inf
 
@@ -117,8 +118,9 @@ class InFlight:
     ) -> None:
         ledger, claimed = self._ledger, defaultdict(list)
         for key, claim in ledger.claims.items():
-            for number in claim.z:
+            for number, start in zip(claim.z, claim.tz, strict=True):
                 claimed[number].append(key)
+                self._last_starts[number] = max(self._last_starts.get(number, start), start)
         for number, agent in sorted(agents.items()):
             model, stops = FlightModel(number, agent, self._config.world), stops_of(ledger, number, claimed[number])
             found = forecast(model, ledger.motions.get(number), stops, assumed.get(number), self._time, moments[number])
@@ -165,7 +167,7 @@ class InFlight:
 
     def _is_still_expected(self, agent: int, visit_ends: float) -> bool:
         motion = self._ledger.motions.get(agent)
-        overdue_at = self._absences.overdue_at(agent, visit_ends)
+        overdue_at = self._absences.overdue_at(agent, visit_ends, max(visit_ends, self._last_starts[agent]))
         if (motion and not motion.is_available) or self._time >= overdue_at:
             return False
         self._review_at = min(self._review_at, overdue_at)
