@@ -39,6 +39,7 @@ OVERDUE_CLAIM = 45.0  # after a silent agent's visit should have ended, the task
 OVERDUE_OUT_OF_RANGE = 300.0  # the same after its whole route, where distance explains the silence
 MISSED_CONTACT = 8.0  # for which a satellite must have been in sight, and silent, to be missed
 CONTACT_HOP = 3.0  # for two satellites that come into sight to notice it, and exchange their news
+AWAIT_MATES = 300.0  # after a task opens, before a part of the fleet settles for a part of its score
 REGROUP = 5.0  # for which an idle vehicle is cut off before it flies toward the others
 
 # Turns

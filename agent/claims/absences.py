@@ -43,6 +43,10 @@ class Absences:
         """It is out of reach, and probably at work."""
         return agent not in self._reach and self.presumed_dead_at(agent) == math.inf
 
+    @property
+    def are_some_out_of_range(self) -> bool:
+        return bool(self._out_of_range) and depends_on_distance(self._config.network) and not self._config.contacts
+
     def has_been_absent(self, agent: int) -> bool:
         return agent in self._longest
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from covey.agent import timers
 from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import another_attempt, earned, has_done_its_part, tombstone
 from covey.agent.claims.forecast import Forecast, forecast
@@ -196,7 +197,7 @@ class InFlight:
 
     def _tasks(self, over: Mapping[int, Closed], word_takes: float) -> dict[int, Task]:
         ledger, tasks, ended = self._ledger, dict[int, Task](), dict[str, float | None]()
-        groups = set(taken_groups(ledger))
+        groups, is_cut_off = set(taken_groups(ledger)), self._absences.are_some_out_of_range
         are_vehicles_real = any(found.state.speed is not None for found in self._forecasts.values())
         for closed in (*ledger.closed.values(), *over.values()):
             ended[ledger.name_of(closed)[0] or ""] = closed.ended if closed.outcome == "done" else None
@@ -208,8 +209,17 @@ class InFlight:
                 tasks |= {key: task.model_copy(update={"after": None})} if self._ahead[key] else {}
             elif key not in over and (left := self._what_is_left(key, task)):
                 left = _with_room_to_be_late(left) if are_vehicles_real else left
+                left = left if self._ahead.get(key) or not is_cut_off else self._whole_for_now(left, task)
                 tasks[key] = self._with_time_for_word(left, word_takes) if left.after else left
         return remaining_tasks(tasks, ended, groups)
+
+    def _whole_for_now(self, left: Task, task: Task) -> Task:
+        """A part of the fleet leaves a new task that it could do only in part, since it may yet meet the others."""
+        until = task.t_start + timers.AWAIT_MATES * self._config.settings.time_scale
+        if not task.sensors[1:] or self._time >= until or task.t_end < 2 * until - task.t_start:
+            return left
+        self._review_at = min(self._review_at, until)
+        return left.model_copy(update={"partial": (0.0,) * (len(task.sensors) - 1)})
 
     def _what_is_left(self, key: int, task: Task) -> Task | None:
         if key not in self._ledger.images:
