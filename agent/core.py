@@ -117,7 +117,7 @@ class AgentCore:
         self.membership.update()
         if not has_set_off and not self.membership.reach.issuperset(awaited):
             return self._at(self._born_at + config.grace, Event.READY, now)
-        if self.gossiper.is_caught_up or not config.neighbours_of(self._me) or (len(awaited) == 1 and config.contacts):
+        if self.gossiper.is_caught_up or (len(awaited) == 1 if config.contacts else not config.neighbours_of(self._me)):
             return Event.READY
         since = self._born_at if self._first_heard_at == math.inf else self._first_heard_at
         return self._at(since + timers.CATCH_UP, Event.READY, now)
@@ -238,10 +238,9 @@ class AgentCore:
         gossiper = self.gossiper
         if (stall := now - self._due_at) > timers.STALL:
             gossiper.detector.excuse(stall)
-        if (contacts := self._config.contacts) and (time := self.clock.read(now)) is not None:
-            limit = self._config.network.range or math.inf
+        if self._config.contacts and (time := self.clock.read(now)) is not None:  # no need to probe for what orbits say
             gossiper.detector.drop(
-                [n for n in gossiper.detector.up if contacts.linked_for(self._me, n, time, limit) is None]
+                [n for n in gossiper.detector.up if not self.turns.absences.is_linked(self._me, n, time)]
             )
         to_probe, probe_at = gossiper.detector.check(now)
         wake_at = min(self.membership.report(now), self._own.restore(now))

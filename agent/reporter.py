@@ -150,7 +150,7 @@ class StatusReporter:
     def _log_agreement(self) -> None:
         among, route = counted(len(self._reach), "agent"), "" if self._config.fly else f": {self._route_in_words()}"
         self._lines.append(LogLine("info", f"agreed on plan {short(self._core.digest)} among {among}{route}"))
-        if never_heard := set(range(self._config.listed)) - self._ever:
+        if never_heard := self._core.turns.awaited - self._ever:
             self._lines.append(
                 LogLine("warning", f"planned without {self._words.agents(never_heard)}, who never answered")
             )

@@ -70,12 +70,12 @@ class Absences:
         left, frontier = set(among) - {me}, [me]
         while frontier and left:
             agent = frontier.pop()
-            linked = [other for other in left if self._is_linked(agent, other, time)]
+            linked = [other for other in left if self.is_linked(agent, other, time)]
             left.difference_update(linked)
             frontier += linked
         return frozenset(among) - left
 
-    def _is_linked(self, one: int, other: int, time: float) -> bool:
+    def is_linked(self, one: int, other: int, time: float) -> bool:
         return distance(self._position(one, time), self._position(other, time)) <= (self._config.network.range or 0.0)
 
     def distant(self, near: Collection[int], time: float) -> dict[int, float]:

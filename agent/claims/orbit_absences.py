@@ -19,6 +19,7 @@ class OrbitAbsences(Absences):
     def __init__(self, config: FleetConfig, me: int, ledger: Ledger, contacts: "Contacts") -> None:
         super().__init__(config, me, ledger)
         self._me, self._contacts, self._range = me, contacts, config.network.range or math.inf
+        self._check_at = 0.0
         self._heard_at: dict[tuple[int, float], float] = {}  # by agent, and the end of a period
 
     def _flying(self) -> list[int]:
@@ -26,8 +27,9 @@ class OrbitAbsences(Absences):
 
     def update(self, reach: frozenset[int], time: float) -> None:
         """One that fails while it is out of range is found out when it misses a contact."""
-        if reach is self._reach:
+        if reach is self._reach and time < self._check_at:
             return
+        self._check_at = time + timers.MISSED_CONTACT * self._second / 2
         super().update(reach, time)
         for agent in self._flying():
             is_explained = agent in self._out_of_range or agent not in self._since
@@ -39,7 +41,7 @@ class OrbitAbsences(Absences):
         linked_for = self._contacts.linked_for(listener, agent, time, self._range)
         return linked_for is not None and linked_for > timers.MISSED_CONTACT * self._second
 
-    def _is_linked(self, one: int, other: int, time: float) -> bool:
+    def is_linked(self, one: int, other: int, time: float) -> bool:
         return self._contacts.linked_for(one, other, time, self._range) is not None
 
     def _word_arrives(self, source: int, time: float, among: Collection[int]) -> dict[int, float]:

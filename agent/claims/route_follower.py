@@ -7,7 +7,7 @@ from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import tombstone
 from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.regroup import Regrouping
-from covey.agent.claims.stops import in_order, stops_of, taken_groups
+from covey.agent.claims.stops import as_rules_allow, depends_on_others, stops_of
 from covey.agent.claims.teams import slots_of
 from covey.agent.flight.executive import Executive
 from covey.agent.flight.flight_model import FlightModel, Stop
@@ -107,11 +107,8 @@ class RouteFollower:
     def _stops(self) -> list[Stop]:
         ledger = self._ledger
         stops = stops_of(ledger, self._me, ledger.own_claims)
-        self._depends_on_others = any(stop.task.after or stop.task.group for stop in stops)
-        if self._depends_on_others:
-            taken = taken_groups(ledger)
-            stops = [s for s in stops if s.task.group is None or taken.get(s.task.group, s.visit.task) == s.visit.task]
-            stops = [kept for stop in stops if (kept := in_order(ledger, stop, self._me, self._absences.is_trusted))]
+        self._depends_on_others = depends_on_others(stops)
+        stops = as_rules_allow(ledger, stops, self._me, self._absences.is_trusted)
         if self._model.world.is_orbital or not stops:
             return stops
         firsts = {rule.task for task in ledger.tasks.values() for rule in task.after or ()}

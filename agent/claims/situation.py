@@ -10,7 +10,7 @@ from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import another_attempt, earned, has_done_its_part, tombstone
 from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
-from covey.agent.claims.stops import latest_start, stops_of, taken_groups
+from covey.agent.claims.stops import as_rules_allow, latest_start, stops_of, taken_groups
 from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel, Stop
 from covey.agent.flight.progress import MEETING_MARGIN
@@ -123,7 +123,8 @@ class InFlight:
                 claimed[number].append(key)
                 self._last_starts[number] = max(self._last_starts.get(number, start), start)
         for number, agent in sorted(agents.items()):
-            model, stops = FlightModel(number, agent, self._config.world), stops_of(ledger, number, claimed[number])
+            model = FlightModel(number, agent, self._config.world)
+            stops = as_rules_allow(ledger, stops_of(ledger, number, claimed[number]), number, lambda _: True)
             found = forecast(model, ledger.motions.get(number), stops, assumed.get(number), self._time, moments[number])
             self._forecasts[number], self._members[number] = found, model.member(found.state)
             if agent.turnaround is not None and self._has_renewed(model, found, stops):

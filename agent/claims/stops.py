@@ -58,7 +58,7 @@ def _first_task(ledger: Ledger, rule: After, me: int, is_trusted: Callable[[int]
     return FirstTask(max(claim.tz) + task.duration, is_confirmed)
 
 
-def in_order(ledger: Ledger, stop: Stop, me: int, is_trusted: Callable[[int], bool]) -> Stop | None:
+def _in_order(ledger: Ledger, stop: Stop, me: int, is_trusted: Callable[[int], bool]) -> Stop | None:
     """The stop as `after` allows it. An image that is taken too soon earns nothing, and spoils a later one.
 
     An agent that `is_trusted` cannot send word, and is taken to keep its claims.
@@ -73,6 +73,19 @@ def in_order(ledger: Ledger, stop: Stop, me: int, is_trusted: Callable[[int], bo
             awaits_word=stop.awaits_word or not first.is_confirmed,
         )
     return stop
+
+
+def as_rules_allow(ledger: Ledger, stops: list[Stop], me: int, is_trusted: Callable[[int], bool]) -> list[Stop]:
+    """The stops that `group` and `after` leave."""
+    if not depends_on_others(stops):
+        return stops
+    taken = taken_groups(ledger)
+    stops = [s for s in stops if s.task.group is None or taken.get(s.task.group, s.visit.task) == s.visit.task]
+    return [kept for stop in stops if (kept := _in_order(ledger, stop, me, is_trusted))]
+
+
+def depends_on_others(stops: Iterable[Stop]) -> bool:
+    return any(stop.task.after or stop.task.group for stop in stops)
 
 
 def taken_groups(ledger: Ledger) -> dict[str, int]:

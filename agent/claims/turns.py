@@ -5,8 +5,8 @@ The turn is no lock. Whoever cannot reach its holder gives it to somebody in rea
 
 import math
 import random
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from covey.agent import timers
@@ -19,6 +19,7 @@ from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.orbit_absences import OrbitAbsences
 from covey.agent.claims.search_turn import Search, SearchTurn
 from covey.agent.claims.situation import InFlight, Situation, before_takeoff
+from covey.agent.claims.turn_budget import TurnBudget, replan_factor
 from covey.agent.gossip.gossiper import Gossiper
 from covey.agent.gossip.membership import Membership
 from covey.planning.model import Agent
@@ -30,13 +31,6 @@ from covey.protocol.fields import LATEST
 from covey.protocol.keyset import from_runs, to_runs
 from covey.protocol.records import MOST_SECONDS, Auction, Turn
 
-REPLAN_EFFORT = 0.7
-ROUTINE_EFFORT = 0.02
-USUAL_FLEET = 9  # a larger one's turns search for longer, by the square root
-MERGE_EFFORT = 3.0  # times that, when agents come back with a plan of their own
-REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
-MOST_TURNS = 25  # for the first plan: a larger fleet makes several searches in each
-SWEEPING_FLEET = 40  # in a larger one, only the first and the last search pass over all open tasks
 MOST_AUCTIONS = 4  # in a row that are cut short, each with twice the time of the last
 
 
@@ -69,6 +63,7 @@ class TurnTaker:
         self.changes_written = 0
         self._config, self._me, self._ledger = config, me, ledger
         self._gossiper, self._membership, self._clock = gossiper, membership, clock
+        self._budget = TurnBudget(config, ledger, clock)
         self._rng = random.Random(f"turns {config.settings.seed} {me}")
         self._assumed: dict[int, Forecast] = {}
         self._last_turn: Turn | None = None  # of our own
@@ -79,9 +74,8 @@ class TurnTaker:
     @property
     def news(self) -> int:
         """A contact that begins or ends is none, where the plan is for all satellites anyway."""
-        return (
-            self._ledger.news_digest ^ (0 if self._config.plans_by_contact else self._membership.digest)
-        ) & 0xFFFFFFFF
+        members = 0 if self._config.plans_by_contact else self._membership.digest
+        return (self._ledger.news_digest ^ members) & 0xFFFFFFFF
 
     @property
     def holder(self) -> int:
@@ -114,68 +108,65 @@ class TurnTaker:
         has_doubts = not ledger.are_claims_checked or self.absences.losses != self._losses_answered
         return now < self._clock.when(self.review_at) and not (has_doubts and self.holder == self._me)
 
-    def _agents(self, numbers: frozenset[int]) -> dict[int, Agent]:
+    def _agents(self, numbers: Iterable[int]) -> dict[int, Agent]:
         """Those of them that can be given work."""
         return {n: agent for n in numbers if (agent := self._ledger.agent(n)) and self._is_available(n)}
 
-    def _situation(
-        self,
-        agents: dict[int, Agent],
-        moments: dict[int, float],
-        delay: float,
-        now: float,
-        distant: Collection[int] = (),
-    ) -> Situation:
-        time = self._clock.read(now)
+    def _situation(self, moments: dict[int, float], delay: float, now: float, distant: Collection[int]) -> Situation:
+        config, ledger, time, agents = self._config, self._ledger, self._clock.read(now), self._agents(moments)
         if time is None:
-            return before_takeoff(self._config, self._ledger, agents)
-        assumed = self._assumed if self._ledger.turn == self._last_turn else {}
+            # Work for those out of reach needs a look in flight, to see when word of it is due.
+            return replace(before_takeoff(config, ledger, agents), review_at=0.0 if distant else math.inf)
+        assumed = self._assumed if ledger.turn == self._last_turn else {}
         word_takes = (timers.LEAD_FACTOR * delay + timers.LEAD_MARGIN) * self._clock.scale
-        return InFlight(self._config, self._ledger, self.absences, time, distant).situation(
-            agents, moments, assumed, word_takes
-        )
+        return InFlight(config, ledger, self.absences, time, distant).situation(agents, moments, assumed, word_takes)
 
     def _moment(self, after: float, delay: float, now: float) -> float:
         """The mission time by which a change that is written `after` seconds from now has come through `delay`."""
         return max(self._clock.read(now + after + timers.LEAD_FACTOR * delay + timers.LEAD_MARGIN) or 0.0, 0.0)
 
     def begin(self, now: float) -> None:
-        ledger, is_auction = self._ledger, self._config.settings.method == "ccbba"
+        ledger, reach, is_auction = self._ledger, self._membership.reach, self._config.settings.method == "ccbba"
         time, delays = self._clock.read(now), self._membership.delays()
-        near = self._membership.reach if time is None else self.absences.still_in_range(self._me, time)
+        near = reach if time is None else self.absences.still_in_range(self._me, time)
         farthest, self._losses_answered = max(delays.values()), self.absences.losses
-        allowed = self._time_allowed(farthest)
+        has_grown = not reach <= self._answered[1] and not self._config.contacts
+        factor = replan_factor(len(reach), is_merge=has_grown or not ledger.are_claims_checked)
+        allowed = self._budget.seconds(factor, farthest, self._auctions_cut_short)
         moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in near}
-        distant = self._distant(near, moments[self._me]) if self._config.plans_by_contact else {}
-        agents = self._agents(near.union(distant))
-        situation = self._situation(agents, moments | distant, farthest, now, distant)
-        repaired, min_gain = repair(situation.problem, situation.routes), self._min_gain(situation.problem)
-        searches = 0 if is_auction else self._searches_left(len(agents))
-        planner: SearchTurn | AuctionTurn
+        distant = self._distant(near, moments[self._me])
+        situation = self._situation(moments | distant, farthest, now, distant)
+        problem = situation.problem
+        repaired, min_gain = repair(problem, situation.routes), self._budget.min_gain(problem)
+        searches = 0 if is_auction else self._budget.searches_left(len(problem.members), self.news)
         has_choices = searches > 0 or situation.is_broken or self._has_more_than_losses()
-        if is_auction and agents and situation.free and has_choices:
-            moment = max(moments[agent] for agent in agents) if self._clock.is_running else None
-            hope_for = allowed / 2 if allowed < MOST_SECONDS else None
-            offer = to_runs(agents), to_runs(situation.problem.tasks), moment, hope_for
-            self._gossiper.write(auction := Auction(ledger.stamp + 1, self._me, *offer), now)
+        planner: SearchTurn | AuctionTurn
+        if is_auction and problem.members and situation.free and has_choices:
+            auction = self._open_auction(problem, moments[self._me], allowed, now)
             planner = AuctionTurn(auction, ledger, situation, repaired, min_gain, now + allowed)
         else:
-            work = self._searches(situation.problem, searches, now) if has_choices and not is_auction else []
-            planner = SearchTurn(situation.problem, repaired, work, min_gain, now + allowed)
+            work = self._searches(problem, searches, factor, now) if has_choices and not is_auction else []
+            planner = SearchTurn(problem, repaired, work, min_gain, now + allowed)
         self.ours = OurTurn(
             self.news, situation, repaired, planner, min_gain, searches, now, ledger.claims_heard, ledger.turn
         )
+
+    def _open_auction(self, problem: Problem, moment: float, allowed: float, now: float) -> Auction:
+        when = moment if self._clock.is_running else None, allowed / 2 if allowed < MOST_SECONDS else None
+        auction = Auction(self._ledger.stamp + 1, self._me, to_runs(problem.members), to_runs(problem.tasks), *when)
+        self._gossiper.write(auction, now)
+        return auction
 
     def _distant(self, near: frozenset[int], moment: float) -> dict[int, float]:
         """The satellites out of reach that can be given work, and from when.
 
         Each group that is apart at the start makes the same first plan for all, from the same seed.
         """
+        if not self._config.plans_by_contact:
+            return {}
         if not self._clock.is_running:
             return dict.fromkeys(set(range(self._config.listed)) - self.awaited - near, 0.0)
-        claims = self._ledger.claims
-        is_work_open = any(key not in claims or not claims[key].z for key in self._ledger.tasks)
-        return self.absences.distant(near, moment) if is_work_open else {}
+        return self.absences.distant(near, moment)
 
     @cached_property
     def awaited(self) -> frozenset[int]:
@@ -195,51 +186,13 @@ class TurnTaker:
         is_unsure = not ledger.are_claims_checked or ledger.turn is None or bool(ledger.turn.searches)
         return is_unsure or news != ledger.news_digest or not self._membership.reach < reach
 
-    def _time_allowed(self, farthest: float) -> float:
-        settings, turn = self._config.settings, self._ledger.turn
-        deadline = math.inf if settings.deadline is None else settings.deadline
-        if not self._clock.is_running:
-            limit = min(deadline, timers.FIRST_PLAN if self._config.fly else math.inf)
-            return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
-        per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
-        if settings.method == "polish":
-            return min(deadline, (timers.REPLAN + per_task) * self._replan_factor * max(settings.effort, 1.0) ** 0.5)
-        usual = timers.AUCTION + per_task + timers.AUCTION_ROUND_TRIPS * 2 * farthest
-        return min(deadline, usual * 2.0**self._auctions_cut_short)
-
-    @property
-    def _replan_factor(self) -> float:
-        reach = self._membership.reach
-        is_merge = not self._ledger.are_claims_checked or not (reach <= self._answered[1] or self._config.contacts)
-        return math.sqrt(max(len(reach) / USUAL_FLEET, 1.0)) * (MERGE_EFFORT if is_merge else 1.0)
-
-    def _min_gain(self, problem: Problem) -> float:
-        scores = [task.score for task in problem.tasks.values() if task.score]
-        return REAL_GAIN * min(scores) if self._clock.is_running and scores else 0.0
-
-    def _searches_left(self, size: int) -> int:
-        """A first plan has one search for each agent. If its members change, at least half of them are made again."""
-        turn = self._ledger.turn
-        if turn is None:
-            return size
-        is_other_fleet = turn.news != self.news and not self._clock.is_running
-        return min(max(turn.searches, math.ceil(size / 2) * is_other_fleet), size)
-
-    def _searches(self, problem: Problem, left: int, now: float) -> list[Search]:
-        settings, members = self._config.settings, list(problem.members)
-        effort, size = max(settings.effort, 1e-9), len(members)  # the least effort still makes a first plan
-        news = [key for key in problem.tasks if key not in self._known_tasks and key not in self._ledger.claims]
-        if not members or not problem.tasks.keys() - problem.pinned.keys():
+    def _searches(self, problem: Problem, left: int, factor: float, now: float) -> list[Search]:
+        if not problem.members or not problem.tasks.keys() - problem.pinned.keys():
             return []
-        if not left:
-            is_routine = self._config.plans_by_contact and not news  # contacts bring many such turns
-            effort *= ROUTINE_EFFORT if is_routine else REPLAN_EFFORT * self._replan_factor
-            return [Search(self._me, effort, f"{settings.seed} {self._ledger.stamp}", True, news)]
-        count = 1 if self._clock.is_running else math.ceil(size / MOST_TURNS) if self._successors(now) else left
-        return [
-            Search(members[-n], effort, f"{settings.seed} first {n}", size <= SWEEPING_FLEET or n in (1, size))
-            for n in range(left, max(left - count, 0), -1)
-        ]
+        if left:
+            return self._budget.first_searches(problem, left, can_pass_on=bool(self._successors(now)))
+        new_tasks = [key for key in problem.tasks if key not in self._known_tasks and key not in self._ledger.claims]
+        return [self._budget.replan(self._me, factor, new_tasks)]
 
     def step(self, now: float) -> bool:
         """Says whether our turn is over. It is dropped if another has crossed it, or a plan's members have changed."""
@@ -309,7 +262,7 @@ class TurnTaker:
         if from_runs(auction.tasks).difference(self._ledger.tasks, self._ledger.closed):  # news of them is on its way
             return None
         farthest = max(self._membership.delays().values())
-        situation = self._situation(agents, dict.fromkeys(agents, auction.moment or 0.0), farthest, now)
+        situation = self._situation(dict.fromkeys(agents, auction.moment or 0.0), farthest, now, ())
         problem = auction_problem(self._ledger, situation, auction, self._me)
         patience = 3 * farthest + 0.002 * len(agents) + 4 * timers.PACE
         return Bidding(

@@ -10,7 +10,7 @@ from covey.agent.core import AgentCore
 from covey.coordinator.recorder import Recorder
 from covey.protocol.log_lines import LogLine
 from covey.scenarios.scenario import Scenario
-from covey.simulation.campaign.faults import CoordinatorLink, FaultPlan, Kind, draw_faults
+from covey.simulation.campaign.faults import FaultPlan, Kind, draw_faults
 from covey.simulation.campaign.final_checks import check_no_work_is_left, is_connected
 from covey.simulation.campaign.invariants import InvariantChecker, Violation, require
 from covey.simulation.campaign.random_scenarios import random_scenario
@@ -69,18 +69,19 @@ def _narrate(simulation: Simulation, fault_plan: FaultPlan, tell: Callable[[str]
         simulation.at(seconds, partial(on_line, "campaign", LogLine("info", f"{action} {ids[agent]}")))
 
 
-def _check_outcome(simulation: Simulation, cores: dict[int, AgentCore], check: Check, link: CoordinatorLink) -> None:
+def _check_outcome(simulation: Simulation, cores: dict[int, AgentCore], check: Check, plan: FaultPlan) -> None:
     """`cores` are those of the agents' last processes."""
     config, recorder = simulation.config, simulation.coordinator.recorder
     require(simulation.is_finished, "the run does not end")
-    if link == "absent":
+    if plan.coordinator == "absent":
         # One that is cut off for long enough rightly ends alone, so only those who name each other must agree.
         views = {(core.membership.reach, core.digest) for core in cores.values()}
         require(len(views) == len({reach for reach, _ in views}) or config.fly, "the agents left with different plans")
         return
     living = {agent: cores[agent] for agent, node in simulation.nodes.items() if node.core}
     # A coordinator that hears of the take-off late is late with the first events.
-    faults = [fault for fault in check(recorder) if link == "sound" or "took effect late" not in fault]
+    may_be_late = plan.coordinator != "sound" or any(fault.action == "pause" for fault in plan.process_faults)
+    faults = [fault for fault in check(recorder) if not (may_be_late and "took effect late" in fault)]
     if is_connected(config, living):
         require(recorder.converged, "the agents do not agree after the faults have stopped")
         if config.fly and config.settings.deadline is None:
@@ -111,7 +112,7 @@ def run_trial(
     try:
         last_event = max((event.at for event in fault_plan.scenario.events), default=0.0)
         recorder = simulation.run(until=last_event / fault_plan.scenario.settings.time_scale + LONGEST_MISSION)
-        _check_outcome(simulation, invariants.cores, check, fault_plan.coordinator)
+        _check_outcome(simulation, invariants.cores, check, fault_plan)
     except Violation as violation:
         return Outcome(seed, fly, str(violation), recorder)
     except Exception as error:  # a crash is a finding too, and must not cost the other seeds

@@ -1,0 +1,69 @@
+"""How long a turn may take, and which searches it makes in that time."""
+
+import math
+from collections.abc import Collection
+
+from covey.agent import timers
+from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.search_turn import Search
+from covey.planning.plan import Problem
+from covey.protocol.clock import MissionClock
+from covey.protocol.config import FleetConfig
+
+REPLAN_EFFORT = 0.7
+ROUTINE_EFFORT = 0.02  # among satellites, whose contacts bring many turns with no new task
+USUAL_FLEET = 9  # a larger one's turns search for longer, by the square root
+MERGE_EFFORT = 3.0  # times that, when agents come back with a plan of their own
+REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
+MOST_TURNS = 25  # for the first plan: a larger fleet makes several searches in each
+SWEEPING_FLEET = 40  # in a larger one, only the first and the last search pass over all open tasks
+
+
+def replan_factor(size: int, *, is_merge: bool) -> float:
+    return math.sqrt(max(size / USUAL_FLEET, 1.0)) * (MERGE_EFFORT if is_merge else 1.0)
+
+
+class TurnBudget:
+    def __init__(self, config: FleetConfig, ledger: Ledger, clock: MissionClock) -> None:
+        self._config, self._settings, self._ledger, self._clock = config, config.settings, ledger, clock
+        self._effort = max(config.settings.effort, 1e-9)  # the least effort still makes a first plan
+
+    def seconds(self, factor: float, farthest: float, auctions_cut_short: int) -> float:
+        """`farthest` is the delay to the most distant agent in reach."""
+        settings, turn = self._settings, self._ledger.turn
+        deadline = math.inf if settings.deadline is None else settings.deadline
+        if not self._clock.is_running:
+            limit = min(deadline, timers.FIRST_PLAN if self._config.fly else math.inf)
+            return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
+        per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
+        if settings.method == "polish":
+            return min(deadline, (timers.REPLAN + per_task) * factor * math.sqrt(max(settings.effort, 1.0)))
+        usual = timers.AUCTION + per_task + timers.AUCTION_ROUND_TRIPS * 2 * farthest
+        return min(deadline, usual * 2.0**auctions_cut_short)
+
+    def min_gain(self, problem: Problem) -> float:
+        scores = [task.score for task in problem.tasks.values() if task.score]
+        return REAL_GAIN * min(scores) if self._clock.is_running and scores else 0.0
+
+    def searches_left(self, size: int, news: int) -> int:
+        """A first plan has one search for each agent. If its members change, at least half of them are made again."""
+        turn = self._ledger.turn
+        if turn is None:
+            return size
+        is_other_fleet = turn.news != news and not self._clock.is_running
+        return min(max(turn.searches, math.ceil(size / 2) * is_other_fleet), size)
+
+    def first_searches(self, problem: Problem, left: int, *, can_pass_on: bool) -> list[Search]:
+        """The next of the `left` that the first plan still has."""
+        members, size = list(problem.members), len(problem.members)
+        count = 1 if self._clock.is_running else math.ceil(size / MOST_TURNS) if can_pass_on else left
+        return [
+            Search(
+                members[-n], self._effort, f"{self._settings.seed} first {n}", size <= SWEEPING_FLEET or n in (1, size)
+            )
+            for n in range(left, max(left - count, 0), -1)
+        ]
+
+    def replan(self, me: int, factor: float, new_tasks: Collection[int]) -> Search:
+        effort = ROUTINE_EFFORT if self._config.plans_by_contact and not new_tasks else REPLAN_EFFORT * factor
+        return Search(me, self._effort * effort, f"{self._settings.seed} {self._ledger.stamp}", True, new_tasks)
