@@ -14,6 +14,7 @@ REPLAN_EFFORT = 0.7
 ROUTINE_EFFORT = 0.02  # among satellites, whose contacts bring many turns with no new task
 USUAL_FLEET = 9  # a larger one's turns search for longer, by the square root
 MERGE_EFFORT = 3.0  # times that, when agents come back with a plan of their own
+FEW_TASKS = 10  # with fewer, even a longer search fits in the usual time
 REAL_GAIN = 0.01  # of the smallest score: a mission's turn changes nothing for less
 MOST_TURNS = 25  # for the first plan: a larger fleet makes several searches in each
 SWEEPING_FLEET = 40  # in a larger one, only the first and the last search pass over all open tasks
@@ -37,6 +38,7 @@ class TurnBudget:
             return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
         per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
         if settings.method == "polish":
+            factor = 1 + (factor - 1) * min(len(self._ledger.tasks) / FEW_TASKS, 1.0)
             return min(deadline, (timers.REPLAN + per_task) * factor * math.sqrt(max(settings.effort, 1.0)))
         usual = timers.AUCTION + per_task + timers.AUCTION_ROUND_TRIPS * 2 * farthest
         return min(deadline, usual * 2.0**auctions_cut_short)

@@ -14,9 +14,9 @@ from covey.agent.auction.bidder import Bidder
 from covey.agent.claims.absences import Absences
 from covey.agent.claims.auction_turn import AuctionTurn, Bidding, auction_problem
 from covey.agent.claims.changes import changed_claims, is_worth_writing
+from covey.agent.claims.crosslink_absences import CrosslinkAbsences
 from covey.agent.claims.forecast import Forecast
 from covey.agent.claims.ledger import Ledger
-from covey.agent.claims.orbit_absences import OrbitAbsences
 from covey.agent.claims.search_turn import Search, SearchTurn
 from covey.agent.claims.situation import InFlight, Situation, before_takeoff
 from covey.agent.claims.turn_budget import TurnBudget, replan_factor
@@ -58,7 +58,7 @@ class TurnTaker:
         clock: MissionClock,
     ) -> None:
         contacts = config.contacts
-        self.absences = OrbitAbsences(config, me, ledger, contacts) if contacts else Absences(config, me, ledger)
+        self.absences = CrosslinkAbsences(config, me, ledger, contacts) if contacts else Absences(config, me, ledger)
         self.ours: OurTurn | None = None
         self.changes_written = 0
         self._config, self._me, self._ledger = config, me, ledger

@@ -127,6 +127,7 @@ class Executive:
         leg = self._legs.popleft()
         self._state = self._model.landed(self._state) if leg.lands else self._state
         self.has_turned |= not self._legs and not self._stops
+        self.needs_stops |= leg.lands and not self._stops  # it can now wait for them on the ground
         return Phase.REST
 
     def _fix(self, time: float, position: Point) -> None:

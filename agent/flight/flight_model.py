@@ -141,7 +141,8 @@ class FlightModel:
 
     def _flight(self, state: VehicleState, stop: Stop, *, by_home: bool) -> Flight | None:
         legs, start = self._approach(state, stop, by_home)
-        if start == math.inf:
+        to_home = self._fresh.way_home(state.position, self.world) / self.speed(state) if by_home else -math.inf
+        if start == math.inf or state.airborne + to_home > self.endurance(state) + 2 * SLACK:
             return None
         there = self.travel(state, legs)
         there = self.moved(there, there.position, max(start, there.time))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 
-from covey.agent import timers
 from covey.agent.core import AgentCore
 from covey.agent.flight.flight_model import FlightModel
 from covey.planning.model import Task
@@ -15,6 +14,7 @@ from covey.protocol.config import FleetConfig
 from covey.scenarios.graph import components
 from covey.simulation.campaign.invariants import require
 
+TURN = 1.0  # seconds
 WORTH_DOING = 0.05  # of the highest score: well above the gain for which a turn changes a plan
 
 
@@ -45,10 +45,10 @@ def check_no_work_is_left(config: FleetConfig, cores: Mapping[int, AgentCore]) -
     """No vehicle ends idle beside a task that nobody has tried, and that it could do alone at a profit."""
     for agent, core in cores.items():
         ledger = core.ledger
-        state = core.follower.executive.state
-        if config.settings.method == "ccbba":  # bids are for work from the auction's end on
-            state = state._replace(time=state.time + 2 * timers.AUCTION * config.settings.time_scale)
-        member = FlightModel(agent, config.agents[agent], config.world).member(state)
+        model, state = FlightModel(agent, config.agents[agent], config.world), core.follower.executive.state
+        # A turn gives work only from its time limit on.
+        free_at = max(state.time + TURN * config.settings.time_scale, (ledger.auction and ledger.auction.moment) or 0.0)
+        member = model.member(model.departed(state, free_at))
         worth_doing = WORTH_DOING * max((task.score for task in ledger.tasks.values()), default=0.0)
         for key, task in ledger.tasks.items():
             if key not in ledger.images and not task.after and task.group is None:

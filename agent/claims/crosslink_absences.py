@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 PERIOD = 1800.0  # in mission time: a satellite's visits within one become overdue together, and cost one turn
 
 
-class OrbitAbsences(Absences):
+class CrosslinkAbsences(Absences):
     def __init__(self, config: FleetConfig, me: int, ledger: Ledger, contacts: "Contacts") -> None:
         super().__init__(config, me, ledger)
         self._me, self._contacts, self._range = me, contacts, config.network.range or math.inf
