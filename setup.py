@@ -7,7 +7,8 @@ from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("planning", "protocol", "scenarios", "agent", "coordinator", "simulation", "analysis", "cli")
 # Fused multiply-adds would round otherwise than Python does. The kernels are made of many small functions.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"]
+FLAGS = ["-g0", "-ffp-contract=off", "-fno-math-errno", "-finline-limit=400"]
+FLAGS += [] if "-O" in os.environ.get("CFLAGS", "") else ["-O2"]
 
 # setuptools hands the .pyx file to Cython. If there is no C compiler, the same modules run as Python.
 extensions = [

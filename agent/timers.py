@@ -1,14 +1,17 @@
 """Every timer of an agent, in seconds, with its reason. They decide how soon things happen, never whether."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 from covey.protocol.config import FleetConfig
+from covey.protocol.messages import MOST_BACKOFF
 
 # Gossip
 BEACON = 1.5  # between beacons while work is at stake: under 50 bytes a second, and a death is plain within 10 s
 BEACON_BYTES = 200  # a narrow link's time for this many bytes passes between beacons, which then fill a quarter of it
 NEIGHBOURS_PER_SECOND = 25  # beacons that an agent must read; a denser graph spaces them out
+CONTACT_BEACON = 60.0  # in mission time: the most between a satellite's beacons, so that no contact passes unused
 BACKOFF_AFTER = 6.0  # of calm, for each doubling of the time between beacons (Trickle, RFC 6206)
 PACE = 0.01  # the least gap between messages, so that what arrives together leaves together
 RETRY = 0.05  # the least gap between repeats on a lossy link; loss is per message, so repeats are what gets through
@@ -83,11 +86,14 @@ class Pacing:
     relay: float  # the least gap between messages that only pass records on: in a large fleet, many then share one
     retry: float
     byte_time: float  # on the link that the scenario describes
+    may_back_off: bool
 
     @classmethod
     def of(cls, config: FleetConfig) -> Self:
-        degree, byte_time = config.degree, 1 / (config.network.bandwidth or float("inf"))
+        degree, byte_time = config.degree, 1 / (config.network.bandwidth or math.inf)
         beacon = max(BEACON, degree / NEIGHBOURS_PER_SECOND, BEACON_BYTES * byte_time)
         pace = max(PACE, degree / 1000, degree**2 / 50_000)
         relay = max(pace, min(config.listed**2 / 200_000, 0.5))
-        return cls(beacon, pace, relay, max(RETRY * max(degree / 3, 1), pace), byte_time)
+        longest = max(CONTACT_BEACON / config.settings.time_scale, 10 * pace) if config.contacts else math.inf
+        retry = max(RETRY * max(degree / 3, 1), pace)
+        return cls(min(beacon, longest), pace, relay, retry, byte_time, beacon * 2**MOST_BACKOFF <= longest)

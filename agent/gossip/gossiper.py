@@ -159,7 +159,7 @@ class Gossiper:
             batch = self._sync.take_carousel(self._has_unheard_listener(None), now)
         for agent in to_probe:
             self.detector.up[agent].probed_at = now
-        calm_for = now - self._changed_at if self.is_calm and self.is_in_step else 0.0
+        calm_for = now - self._changed_at if self.is_calm and self.pacing.may_back_off and self.is_in_step else 0.0
         backoff = min(int(calm_for / timers.BACKOFF_AFTER), MOST_BACKOFF)
         self._serial, self._sent_at = self._serial + 1, now
         self._byte_time = max(batch.byte_time, self.pacing.byte_time)
