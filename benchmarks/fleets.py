@@ -39,7 +39,7 @@ def on_four_links(scenario):
     return covey.load(scenario, edges=[(ids[n - step], ids[n]) for n in range(len(ids)) for step in steps])
 
 
-def _measure(scenario, engine):
+def _measure(scenario, engine="sim"):
     size, began, before = len(scenario.agents), time.monotonic(), time.process_time()
     result = covey.plan(scenario, engine=engine)
     if not result.converged:
@@ -55,23 +55,26 @@ def _measure(scenario, engine):
         "messages/agent": result.stats.messages / size,
         "kB/agent": result.stats.bytes / size / 1000,
         "largest kB": result.stats.largest_message / 1000,
-        "peak MB": usage.ru_maxrss / 1000,
-    }
+    } | ({"peak MB": usage.ru_maxrss / 1000} if engine == "process" else {})
 
 
-def measure(scenario, engine="sim"):
-    """In a process of its own, so that its peak memory is its own."""
+def measure_numbered(job):
+    """In the simulator, for a pool of workers."""
+    return _measure(job[1])
+
+
+def measure(scenario, engine):
+    """In a process of its own, so that the agents' processes are its only children."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply(_measure, (scenario, engine))
 
 
 def idle_bytes_per_second(scenario):
-    """Of the agent that sends most, once the fleet has agreed and rested."""
-    simulation, sent = Simulation(covey.load(scenario, method="ccbba", w_solo=0), fly=False), {}
+    """Of the agent that sends most, from the moment at which the fleet has flown its mission."""
+    simulation, sent = Simulation(covey.load(scenario, effort=0.05, time_scale=40), fly=True), {}
     simulation.at(10_000, lambda: None)
-    while not simulation.coordinator.view(simulation.now).agreed:
+    while not simulation.coordinator.view(simulation.now).idle:
         simulation.run(until=simulation.now + 1)
-    simulation.run(until=simulation.now + IDLE_SECONDS / 2)
     simulation.on_message = lambda message, data: sent.update({message.sender: sent.get(message.sender, 0) + len(data)})
     simulation.run(until=simulation.now + IDLE_SECONDS)
     return max(sent.values()) / IDLE_SECONDS

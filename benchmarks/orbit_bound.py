@@ -91,6 +91,6 @@ def upper_bound(scenario):
 
 
 if __name__ == "__main__":
-    passes.OFF_NADIR_MARGIN = -TOLERANCE
+    passes.OFF_NADIR_MARGIN, passes.EDGE_MARGIN = -TOLERANCE, 0.0
     for path in sys.argv[1:]:
         print(f"{path}: no plan earns more than {upper_bound(covey.load(path)):.1f}", flush=True)

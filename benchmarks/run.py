@@ -1,6 +1,6 @@
 """Quality, CPU, time to agree, traffic and memory, against agents, tasks, diameter and loss.
 
-    python benchmarks/run.py [SECTION ...] [--seeds N] [--cases DIR]
+    python benchmarks/run.py [SECTION ...] [--seeds N] [--cases DIR] [--workers N] [--scheduler ADDRESS]
 
 Prints Markdown tables. With no section it runs those that take a few minutes in all.
 """
@@ -12,22 +12,30 @@ import statistics
 from pathlib import Path
 
 import psutil
-from fleets import idle_bytes_per_second, measure, mixed, on_four_links
+from fleets import idle_bytes_per_second, measure, measure_numbered, mixed, on_four_links
+from tables import print_table
 
 import covey
 from covey._engines import run_fleet
+from covey.simulation.workers import spread
+
+POOL = {"workers": None, "scheduler": None}  # from the command line
 
 
-def table(rows):
-    for number, row in enumerate(rows):
-        if number == 0:
-            print("\n| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|")
-        cells = (f"{v:,.0f}" if abs(v) >= 100 else f"{v:.3g}" for v in row.values() if not isinstance(v, str))
-        print("| " + " | ".join([*(v for v in row.values() if isinstance(v, str)), *cells]) + " |", flush=True)
+def measured(scenarios, engine="sim"):
+    """In the order given. Real processes need the machine to themselves."""
+    if engine == "process":
+        return [measure(scenario, engine) for scenario in scenarios]
+    runs = {}
+    for (number, _), run in spread(measure_numbered, list(enumerate(scenarios)), **POOL):
+        if isinstance(run, BaseException):
+            raise run
+        runs[number] = run
+    return [runs[number] for number in sorted(runs)]
 
 
 def averaged(scenarios, engine="sim"):
-    runs = [measure(scenario, engine) for scenario in scenarios]
+    runs = measured(scenarios, engine)
     means = {key: statistics.fmean(run[key] for run in runs) for key in runs[0]}
     means["largest kB"] = max(run["largest kB"] for run in runs)
     return {key: value for key, value in means.items() if key != "wall s" or engine == "process"}
@@ -52,8 +60,7 @@ def diameter(seeds, _cases):
 def loss(seeds, _cases):
     for method in ("polish", "ccbba"):
         for chance in (0, 0.3, 0.5, 0.9) if method == "polish" else (0, 0.5):
-            few = seeds[:1] if chance > 0.5 else seeds  # a run at 90% takes about a minute
-            scenarios = (mixed(9, 30, seed, topology="line", loss=chance, method=method) for seed in few)
+            scenarios = (mixed(9, 30, seed, topology="line", loss=chance, method=method) for seed in seeds)
             yield {"method": method, "loss": chance, **averaged(scenarios)}
 
 
@@ -74,10 +81,6 @@ def hundred(_seeds, _cases):
     yield {"agents": 100, "tasks": 500, **averaged([on_four_links(mixed(100, 500))], "process")}
 
 
-def large(_seeds, _cases):
-    yield {"agents": 300, "tasks": 1000, **averaged([mixed(300, 1000)])}
-
-
 def memory(_seeds, _cases):
     """Real processes fly 10,000 tasks, which arrive a hundred at a time."""
     rng, rows = random.Random(0), []
@@ -88,8 +91,8 @@ def memory(_seeds, _cases):
     )
     events = [{"at": n // 100 * 4, "kind": "task", "task": task} for n, task in enumerate(new)]
 
-    def sample(view):
-        if view.images >= 1000 + 2200 * len(rows):
+    def sample(get_view):
+        if (view := get_view()).images >= 1000 + 2200 * len(rows):
             resident = max(child.memory_info().rss for child in psutil.Process().children())
             rows.append({"tasks done": view.images, "agent MB": resident / 1e6})
 
@@ -106,7 +109,7 @@ def quality(_seeds, cases, **network):
     references = json.loads((cases / "reference.json").read_text())
     for family in dict.fromkeys(key.split("/")[0] for key in references):
         keys = [key for key in references if key.startswith(f"{family}/")]
-        runs = [measure(covey.load(cases / f"{key}.json", **network)) for key in keys]
+        runs = measured([covey.load(cases / f"{key}.json", **network) for key in keys])
         ratios = [run["utility"] / references[key]["value"] for key, run in zip(keys, runs, strict=True)]
         cpu = statistics.fmean(run["CPU s/agent"] for run in runs)
         yield {
@@ -122,16 +125,19 @@ def lossy_quality(seeds, cases):
 
 
 USUAL = (agents, tasks, diameter, loss, processes)
-SECTIONS = {section.__name__: section for section in (*USUAL, missions, hundred, large, memory, quality, lossy_quality)}
+SECTIONS = {section.__name__: section for section in (*USUAL, missions, hundred, memory, quality, lossy_quality)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--seeds", type=int, default=3, help="scenarios per row")
     parser.add_argument("--cases", type=Path, help="for quality: a folder of scenarios with a reference.json")
+    parser.add_argument("--workers", type=int, help="processes; by default, one per core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     options = parser.parse_args()
+    POOL.update(workers=options.workers, scheduler=options.scheduler)
     if set(options.sections) - SECTIONS.keys() or ("quality" in "".join(options.sections) and not options.cases):
         parser.error(f"the sections are {', '.join(SECTIONS)}; quality needs --cases")
     for section in [SECTIONS[name] for name in options.sections] or USUAL:
         print(f"\n## {section.__name__}")
-        table(section(range(options.seeds), options.cases))
+        print_table(section(range(options.seeds), options.cases))

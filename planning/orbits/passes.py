@@ -12,6 +12,7 @@ from covey.planning.orbits.sky import EARTH_RADIUS, Array, Indices, dot, earth_f
 from covey.planning.orbits.spans import PIECE, Spans
 
 OFF_NADIR_MARGIN = 1e-4  # degrees: more than the ephemeris can be out
+EDGE_MARGIN = 0.05  # seconds at each end of a pass, by which tools with a finer model of the Earth's turning differ
 BATCH = 4_000_000  # targets times satellites times pieces: bounds the memory of one search
 LEAST_GROUND_RADIUS = EARTH_RADIUS - 35  # below the floor of any sea
 
@@ -81,7 +82,13 @@ class Passes:
             return dot(above, directions.take(targets, axis=1)) / radius - reach
 
         pairs, begins, ends = self._in_light(tasks, self._candidates(directions).where(view_margin)).joined()
-        targets, satellites = np.divmod(pairs, self._satellites)
+        begins, ends = begins + EDGE_MARGIN * (begins > 0), ends - EDGE_MARGIN * (ends < self._ephemeris.until)
+        is_left = begins <= ends
+        begins, ends, (targets, satellites) = (
+            begins[is_left],
+            ends[is_left],
+            np.divmod(pairs[is_left], self._satellites),
+        )
         rows = np.column_stack([satellites, begins, ends])[np.lexsort([begins, targets])]
         self._found.update(
             zip(map(_site, tasks), np.split(rows, targets.searchsorted(range(1, len(tasks)))), strict=True)
