@@ -203,7 +203,7 @@ class AgentCore:
         """Names the plan, and whom it is for. Satellites can share a plan without ever all being in reach."""
         turn = self.ledger.turn
         if self._config.contacts:
-            return self.ledger.plan_digest
+            return self.ledger.plan_digest ^ self._config.fingerprint
         return self.ledger.plan_digest ^ self.turns.news ^ (turn.s & 0xFFFFFFFF if turn else 0)
 
     @property

@@ -47,7 +47,7 @@ def _when(result: Result, time: float) -> str:
 
 
 def _idle(agent: AgentRecord) -> str:
-    return "(stays put)" if agent.alive else "(dead)"
+    return "(no task)" if agent.alive else "(dead)"
 
 
 def _visit_rows(result: Result, agent: AgentRecord) -> Iterator[Row]:

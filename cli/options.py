@@ -35,7 +35,7 @@ PANELS = {
         Flag("deadline", float, "Agree on the best plan by then.", "SECONDS"),
         Flag("w_solo", int, "With ccbba, bids on a subtask whose mates are missing."),
         Flag("seed", int, "For every random draw."),
-        Flag("time_scale", float, "Mission time per second; 4 by default."),
+        Flag("time_scale", float, "Mission time per second; 4 by default, and 30 for satellites."),
         Flag("grace", float, "Wait this long for missing agents.", "SECONDS"),
         Flag("timeout", float, "Give up without agreement by then.", "SECONDS"),
     ),

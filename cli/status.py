@@ -15,7 +15,7 @@ def command(
     keys: flags.Keys = None,
     wait: flags.Wait = 5.0,
 ) -> None:
-    """Show a running fleet: who is alive, who hears whom, and whether they agree."""
+    """Show a running fleet: where each vehicle is, what it does, who hears whom, and whether they agree."""
     import json
 
     from covey.coordinator.process.client import ask
@@ -35,14 +35,26 @@ def _whom(agent: "AgentView", living: set[str]) -> str:
     return " ".join(agent.hears) or "-"
 
 
+def _where(agent: "AgentView") -> str:
+    if agent.lat_lon:
+        return "{:.5f},{:.5f}".format(*agent.lat_lon)
+    return "{:.1f},{:.1f}".format(*agent.position) if agent.position else "-"
+
+
+def _row(agent: "AgentView", living: set[str]) -> tuple[str, ...]:
+    heard = "never" if agent.heard_s is None else f"{agent.heard_s:.0f} s ago"
+    vehicle = _where(agent), agent.activity or "-", heard
+    return agent.id, agent.stage, agent.digest or "-", str(agent.dropped), *vehicle, _whom(agent, living)
+
+
 def _in_words(view: "FleetView") -> str:
     living = {agent.id for agent in view.agents if agent.alive}
     facts = [f"{len(living)} of {len(view.agents)} agents alive", "agreed" if view.agreed else "not agreed"]
     if view.time is not None:
         facts += [f"mission time {view.time:.1f}", f"{view.images} visit{'s' * (view.images != 1)} made"]
     facts += ["idle"] * view.idle
-    rows = [("agent", "state", "plan", "dropped", "hears")]
-    rows += [(a.id, a.stage, a.digest or "-", str(a.dropped), _whom(a, living)) for a in view.agents]
+    rows: list[tuple[str, ...]] = [("agent", "state", "plan", "dropped", "at", "doing", "last heard", "hears")]
+    rows += [_row(agent, living) for agent in view.agents]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
     return "\n".join([f"{view.name}: {', '.join(facts)}", *table])

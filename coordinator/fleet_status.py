@@ -76,6 +76,8 @@ class FleetStatus:
             if recording.has_joined
             else "to join"
         )
+        geo, has_place = self._recorder.scenario.geo, self._recorder.scenario.notation.is_plane
+        position = recording.status.state.position if recording.status and has_place else None
         return AgentView(
             id=self._recorder.agents[agent].id,
             alive=status is not None,
@@ -83,7 +85,8 @@ class FleetStatus:
             stage=status.activity if status else absence,
             digest=short(status.digest) if status else "",
             dropped=status.traffic.dropped if status else 0,
-            position=recording.status.state.position if recording.status else None,
+            position=position,
+            lat_lon=geo.to_lat_lon(position) if geo and position else None,
             activity=status.doing if status else "",
             heard_s=None if session.boot is None else self._now - session.heard_at,
         )

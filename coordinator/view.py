@@ -13,6 +13,7 @@ class AgentView(BaseModel, frozen=True):
     digest: str
     dropped: int  # malformed or absurd messages
     position: tuple[float, float] | None = None
+    lat_lon: tuple[float, float] | None = None  # the same, among real places
     activity: str = ""  # what its vehicle is doing, in words
     heard_s: float | None = None  # seconds since its last report
 

@@ -27,7 +27,7 @@ def _linked_for_planning(scenario: Scenario) -> Scenario:
 def describe_graph(scenario: Scenario) -> str:
     graph = graph_of(scenario)
     if scenario.agents[0].orbit and scenario.network.range is not None and (groups := len(components(graph))) > 1:
-        return f"crosslinks join them in {groups} groups at the start, which a plan ignores"
+        return f"crosslinks join them in {groups} groups at the start"
     links = sum(map(len, graph)) // 2
     return _disconnection(scenario) or f"{links} link{'s' * (links != 1)}, diameter D = {diameter(graph)}"
 

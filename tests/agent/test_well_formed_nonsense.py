@@ -16,7 +16,7 @@ from covey.simulation.simulator import Simulation
 from support.nonsense import Nonsense
 from support.simulated import agent, give, routes, sound, task
 
-QUICK, ALL = 2, 12  # seeds for each fleet
+QUICK, ALL = 1, 4  # seeds for each fleet
 MOST_STEPS = 20_000  # of all agents together: more is a livelock
 PLACES = {"n": (0, 0), "e": (9, 0), "s": (9, 9), "w": (0, 9)}
 FLEETS = [

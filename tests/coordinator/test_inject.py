@@ -1,6 +1,7 @@
 """`covey inject` and `covey status`."""
 
 import json
+import re
 import signal
 
 import pytest
@@ -54,6 +55,8 @@ def test_a_staying_fleet_takes_a_task_once_and_refuses_bad_requests_alone(fleet)
     heading, _, first, _ = status.output.splitlines()
     assert heading.startswith("survey: 2 of 2 agents alive, agreed")
     assert (first.split()[:2], first.split()[-1]) == (["a0", "agreed"], "a1")
+    x, y = fleet.view(bool)["agents"][0]["position"]
+    assert re.search(rf" {x:.1f},{y:.1f} +- +\d+ s ago", first)
     launcher.process.send_signal(signal.SIGINT)
     launcher.ends()
     assert visits(fleet.accepted_result()) == ["new"]
