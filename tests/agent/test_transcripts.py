@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-import yaml
+from ruamel.yaml import YAML
 
 import covey
 from covey.analysis.check import check_result
@@ -118,7 +118,7 @@ class Play:
 @pytest.mark.parametrize("path", TRANSCRIPTS, ids=lambda path: path.stem)
 def test_the_story_is_what_happens(path):
     head, _, story = path.read_text().partition(RULE)
-    told = Play(yaml.safe_load(head)).run()
+    told = Play(YAML(typ="safe").load(head)).run()
     if os.environ.get("REWRITE"):
         path.write_text(head + RULE + told)
     else:
