@@ -28,4 +28,5 @@ setup(
     + [f"covey.{folder}" for folder in FOLDERS]
     + [f"covey.{folder}.{inner}" for folder in FOLDERS for inner in find_packages(folder)],
     ext_modules=extensions,
+    options={"build_ext": {"parallel": len(extensions)}},
 )
