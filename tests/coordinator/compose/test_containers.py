@@ -47,6 +47,7 @@ def members(project):
 @pytest.mark.shared
 def test_up_in_a_fresh_clone_flies_the_demo(project_in, tmp_path, referee):
     project = project_in(fresh_clone(tmp_path / "covey"))
+    stored_keys = set(project.folder.rglob("*.key"))  # the throwaway ones of tests/promises
     up = once_it_flies(project.up()).ends()
 
     assert len(re.findall(r"Successfully tagged|naming to .* done", up.output)) <= 1
@@ -58,7 +59,7 @@ def test_up_in_a_fresh_clone_flies_the_demo(project_in, tmp_path, referee):
     results = project.result_file.parent
     assert results.stat().st_uid == OWNER
     assert sorted(path.name for path in results.iterdir()) == ["result.json", "result.log.jsonl"]
-    assert not list(project.folder.rglob("*.key"))
+    assert set(project.folder.rglob("*.key")) == stored_keys
 
 
 def test_awkward_ids_run_twice_from_outside_the_checkout(project_in, tmp_path):
@@ -143,5 +144,7 @@ def test_the_fleet_agrees_after_each_blow_to_a_container(project_in, tmp_path, r
     assert {service: status for service, status in project.exit_statuses().items() if status} == {"agent-a3": 137}
     result = json.loads(project.result_file.read_text())
     assert living(result) == ["a0", "a1", "a2"]
-    assert sum(visit["task"] == "late" for agent in result["agents"] for visit in agent["visits"]) == 2
+    # The task came before a3 was missed, so a first try may have counted on it.
+    late = [visit for agent in result["agents"] for visit in agent["visits"] if visit["task"] == "late"]
+    assert sorted(visit["sensors"] for visit in late if visit["mates"] not in ([], ["a3"])) == [["IR"], ["MW"]]
     assert referee(scenario, project.result_file)["utility"] > 0
