@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Method = Literal["polish", "ccbba"]
 ORBITAL_TIME_SCALE = 30.0  # a contact of five minutes then lasts for several beacons
+AUCTION_CROSSINGS = 200  # of the fleet: two distant mates can use up their releases on one task, a round trip each
 
 
 class Settings(Spec):
@@ -116,4 +117,6 @@ class FleetConfig:
         planning = 90 + 4 * self.listed + len(self.tasks) / 10
         factor = max(self.settings.effort, self.settings.w_solo / 2, self.slowness)
         hop = self.network.delay + self.network.jitter + 1000 / (self.network.bandwidth or math.inf)  # seconds
-        return self.settings.timeout or self.grace + self.faults_end + planning * factor * (1 + hop)
+        across = hop * (self.listed - self.degree + 1)  # no graph is wider
+        bidding = AUCTION_CROSSINGS * across if self.settings.method == "ccbba" else 0.0
+        return self.settings.timeout or self.grace + self.faults_end + (planning * (1 + hop) + bidding) * factor

@@ -25,6 +25,11 @@ def test_a_trial_finds_no_fault(seed):
     assert run_trial(seed, faults_of).fault is None
 
 
+def test_an_auction_between_distant_mates_on_slow_links_is_given_time_to_end():
+    outcome = run_trial(1964, faults_of)
+    assert (outcome.fault, outcome.recorder.converged) == (None, True)
+
+
 def test_it_catches_a_merge_that_takes_older_records(monkeypatch):
     monkeypatch.setattr(store, "outranks", lambda new, held: new.rank != held.rank)
     assert "older" in first_fault().fault
