@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from covey.agent import timers
 from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.news_rate import NewsRate
 from covey.planning.travel import Point, distance, toward
 from covey.protocol.config import FleetConfig
 from covey.protocol.link_faults import depends_on_distance
@@ -19,12 +20,14 @@ class Absences:
     def __init__(self, config: FleetConfig, me: int, ledger: Ledger) -> None:
         self._config, self._ledger, self._second = config, ledger, config.settings.time_scale
         self.losses = 0  # a count of the absences that distance does not explain
+        self.news = NewsRate(ledger)  # being out of touch costs more while new tasks keep coming
         self._reach = frozenset([me])
         self._since: dict[int, float] = {}  # of those that are absent now
         self._out_of_range: set[int] = set()
         self._longest: dict[int, float] = {}  # of those that have come back
 
     def update(self, reach: frozenset[int], time: float) -> None:
+        self.news.update(time)
         if reach is self._reach:
             return
         for agent in reach - self._reach:

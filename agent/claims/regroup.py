@@ -5,34 +5,30 @@ from statistics import fmean
 
 from covey.agent import timers
 from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.news_rate import NewsRate
 from covey.agent.flight.executive import Executive
 from covey.agent.flight.flight_model import FlightModel
 from covey.planning.travel import Point, toward
 from covey.protocol.config import FleetConfig
 from covey.protocol.link_faults import depends_on_distance
-from covey.protocol.records import Announcement
 
 MOST_SPENT = 0.15  # of a task's mean score, on being back in range
 NEAR_ENOUGH = 0.45  # of the radio's range from the middle, where all hear each other
-NEWS_GAPS = 3  # after this many times the usual gap between new tasks, no more are expected
 
 
 class Regrouping:
-    def __init__(self, config: FleetConfig, ledger: Ledger, model: FlightModel) -> None:
+    def __init__(self, config: FleetConfig, ledger: Ledger, model: FlightModel, news: NewsRate) -> None:
         network = config.network
-        self._config, self._ledger, self._model = config, ledger, model
+        self._config, self._ledger, self._model, self._news = config, ledger, model, news
         # One with a home goes there instead.
         self._applies = depends_on_distance(network) and not model.agent.home and not model.world.is_orbital
         self._radius = NEAR_ENOUGH * (network.range or network.fade or 0.0)
         self._cut_off_at = math.inf
-        self._news, self._news_at = 0, 0.0
 
     def steer(self, executive: Executive, reach: frozenset[int], time: float, now: float) -> float:
         """Returns when to call again."""
         if not self._applies:
             return math.inf
-        if Announcement in self._ledger.changed and time > self._news_at:
-            self._news, self._news_at = self._news + 1, time
         is_cut_off = len(reach) < len(self._ledger.links) and not executive.stops and executive.imaging is None
         if not is_cut_off or not self._is_worth_it(time):
             self._cut_off_at = math.inf
@@ -47,8 +43,7 @@ class Regrouping:
 
     def _is_worth_it(self, time: float) -> bool:
         """While new tasks keep coming, or if it costs nothing."""
-        is_news_likely = self._news > 0 and time < self._news_at * (1 + NEWS_GAPS / self._news)
-        return is_news_likely or not self._model.agent.travel_cost
+        return time < self._news.expected_until or not self._model.agent.travel_cost
 
     def _destination(self, executive: Executive) -> Point | None:
         config, model, state = self._config, self._model, executive.state

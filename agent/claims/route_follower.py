@@ -45,7 +45,7 @@ class RouteFollower:
         self._followed: list[Stop] | None = None
         self._has_had_work = False  # since it last asked for more
         self._reach: frozenset[int] = frozenset()
-        self._regrouping = Regrouping(config, ledger, self._model)
+        self._regrouping = Regrouping(config, ledger, self._model, absences.news)
 
     def _executive(self, state: VehicleState) -> Executive:
         model, second = self._model, self._config.settings.time_scale

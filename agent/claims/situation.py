@@ -21,6 +21,8 @@ from covey.planning.worlds import Departure
 from covey.protocol.config import FleetConfig
 from covey.protocol.records import Claim, Closed
 
+CUT_OFF_DECAY = 1.6  # times a task's own, for a part of the fleet whose later visits news or the others may overtake
+
 
 @dataclass
 class Situation:
@@ -211,6 +213,7 @@ class InFlight:
             elif key not in over and (left := self._what_is_left(key, task)):
                 left = _with_room_to_be_late(left) if are_vehicles_real else left
                 left = left if self._ahead.get(key) or not is_cut_off else self._whole_for_now(left, task)
+                left = self._sooner_rather_than_later(left) if is_cut_off else left
                 tasks[key] = self._with_time_for_word(left, word_takes) if left.after else left
         return remaining_tasks(tasks, ended, groups)
 
@@ -221,6 +224,16 @@ class InFlight:
             return left
         self._review_at = min(self._review_at, until)
         return left.model_copy(update={"partial": (0.0,) * (len(task.sensors) - 1)})
+
+    def _sooner_rather_than_later(self, task: Task) -> Task:
+        """Worth the same now and less later, while news keeps coming. Links that only fade seldom part a fleet."""
+        until = self._absences.news.expected_until
+        if not task.decay or not self._config.network.range or self._time >= until:
+            return task
+        self._review_at = min(self._review_at, until)
+        begins = min(max(self._time, task.t_start), task.t_end)
+        score = task.score * math.exp(-task.decay * (begins - task.t_start))
+        return task.model_copy(update={"score": score, "t_start": begins, "decay": CUT_OFF_DECAY * task.decay})
 
     def _what_is_left(self, key: int, task: Task) -> Task | None:
         if key not in self._ledger.images:

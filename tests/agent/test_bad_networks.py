@@ -155,3 +155,13 @@ def test_an_agent_whose_link_stalls_again_and_again_loses_its_work_once_at_most(
     assert routes(sound(result_of(simulation.run())))["c"] == ["t"]
     assert lines.count("no longer hears of c") == 5
     assert sum(team != (2,) for team in owners.values()) <= 1
+
+
+@pytest.mark.parametrize(("radio_range", "sets_off_at"), [(1000, 20), (20, 80)])
+def test_a_drone_out_of_range_puts_off_a_slim_profit_until_news_stops_coming(radio_range, sets_off_at):
+    agents = [agent("near", (0, 0), travel_cost=0.75, speed=0.5), agent("far", (0, 0), "VIS", speed=5)]
+    errand = task("errand", (-500, 0), "VIS", t_start=900)
+    slim = event(20, "task", task=task("slim", (100, 0), t_start=20, decay=0.001))
+    simulation = Simulation(scenario(agents, [errand], [slim], range=radio_range, time_scale=1), fly=True)
+    [visit] = result_of(simulation.run()).agents[0].visits
+    assert visit.start == pytest.approx(sets_off_at + 200, abs=3)
