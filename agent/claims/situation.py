@@ -71,6 +71,7 @@ class InFlight:
         self._distant = distant
         self._config, self._ledger, self._absences, self._time = config, ledger, absences, time
         self._members: dict[int, Member] = {}
+        self._models: dict[int, FlightModel] = {}
         self._forecasts: dict[int, Forecast] = {}
         self._ahead: dict[int, Team] = {}  # by task: the members' parts that are still to be flown
         self._standing: dict[int, Team] = {}  # the claims that must stand, less the parts that will not be done
@@ -125,7 +126,7 @@ class InFlight:
                 claimed[number].append(key)
                 self._last_starts[number] = max(self._last_starts.get(number, start), start)
         for number, agent in sorted(agents.items()):
-            model = FlightModel(number, agent, self._config.world)
+            model = self._models[number] = FlightModel(number, agent, self._config.world)
             stops = as_rules_allow(ledger, stops_of(ledger, number, claimed[number]), number, lambda _: True)
             found = forecast(model, ledger.motions.get(number), stops, assumed.get(number), self._time, moments[number])
             self._forecasts[number], self._members[number] = found, model.member(found.state)
@@ -183,6 +184,9 @@ class InFlight:
         departure = Departure(member.position, member.free_at - 1e-7)
         start = max(self._config.world.earliest_start(agent, member, departure, task, spot), visit.start)
         can_come = start <= latest_start(task, claim) and start < math.inf and member.sensors.issuperset(visit.sensors)
+        if can_come and not self._config.world.is_orbital:  # it must also get home, within its means
+            stop = Stop(task, visit, claim.s, start, math.inf)
+            can_come = self._models[agent].flight(self._forecasts[agent].state, stop) is not None
         return visit._replace(start=start) if can_come else None
 
     def _keep_first_tasks(self) -> None:

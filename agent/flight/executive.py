@@ -72,7 +72,9 @@ class Executive:
 
     def _beginning(self) -> float:
         stop = self._stops[0]
-        return max(self._state.time, self._model.last_start(self._state, stop) if stop.awaits_word else self._start)
+        if stop.awaits_word:
+            return max(self._state.time, min(self._model.last_start(self._state, stop), stop.task.t_end))
+        return max(self._state.time, self._start)
 
     def _begin(self, time: float) -> Phase:
         stop = self._stops.popleft()

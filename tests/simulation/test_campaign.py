@@ -25,8 +25,15 @@ def test_a_trial_finds_no_fault(seed):
     assert run_trial(seed, faults_of).fault is None
 
 
-def test_an_auction_between_distant_mates_on_slow_links_is_given_time_to_end():
-    outcome = run_trial(1964, faults_of)
+HARD_SEEDS = {
+    "an auction between distant mates on slow links": 1964,
+    "a follower whose first task names an agent that could not get home": 9092,
+}
+
+
+@pytest.mark.parametrize("story", HARD_SEEDS)
+def test_a_hard_trial_ends_agreed(story):
+    outcome = run_trial(HARD_SEEDS[story], faults_of)
     assert (outcome.fault, outcome.recorder.converged) == (None, True)
 
 
