@@ -4,13 +4,16 @@ import csv
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from covey.planning.errors import InputError
+from covey.scenarios.reading.dates import written_time
 from covey.scenarios.reading.document import plain
 from covey.scenarios.reading.json_text import parse_json
+from covey.scenarios.reading.numerals import tidied
 from covey.scenarios.reading.text import read_text
 from covey.scenarios.satellites.elements import ANGLES, Satellite, check_lines, lines_of, tidy_line
 
@@ -86,7 +89,7 @@ def _from_omm(where: str, record: Any) -> Satellite:
     given = ((re.sub("[^A-Z]", "", str(key).upper()), value) for key, value in record.items() if value is not None)
     fields = {key: tidy_line(str(value)) for key, value in given}
     number = fields.get("NORADCATID", "").removesuffix(".0").lstrip("0")
-    name = fields.get("OBJECTNAME") or number
+    name = " ".join(fields.get("OBJECTNAME", "").split()) or number
     try:
         if not name:
             raise ValueError("it has neither OBJECT_NAME nor NORAD_CAT_ID. Add one")
@@ -103,7 +106,7 @@ def _number(key: str, fields: Mapping[str, str]) -> float:
     """No element is as large as a thousand, so a comma can only be a decimal one."""
     text = fields.get(key.replace("_", ""), "")
     try:
-        if math.isfinite(number := float(text.replace(",", "."))):
+        if math.isfinite(number := float(tidied(text).replace(",", "."))):
             return number
     except ValueError:
         pass
@@ -112,10 +115,8 @@ def _number(key: str, fields: Mapping[str, str]) -> float:
 
 def _epoch(text: str) -> datetime:
     """A satellite covers 450 km in a minute, so a time that a spreadsheet has cut short will not do."""
-    try:
-        if re.search(r"\d\d:\d\d:\d\d", text):
-            epoch = datetime.fromisoformat(text.removesuffix("UTC").strip())
-            return epoch.astimezone(UTC) if epoch.tzinfo else epoch.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        pass
+    with suppress(ValueError):
+        written = written_time(text) if re.search(r"\d:\d\d:\d\d", text) else None
+        if written and written.day:
+            return written.on(written.day, UTC).astimezone(UTC)
     raise ValueError(f"EPOCH is {plain(text) or 'missing'}, and must be in UTC, such as 2026-06-01T09:30:12.5")

@@ -113,6 +113,7 @@ FAULTS = {
     "an error page": (lambda: "No GP data found\n", "there is no satellite in it"),
     "XML": (lambda: "<ndm></ndm>", "Download the elements as TLE, CSV or JSON"),
     "epoch to the minute": (lambda: omm_csv(EPOCH="2026-03-20 12:00"), "line 2: satellite ALPHA 1: EPOCH is"),
+    "day or month": (lambda: omm_csv(EPOCH="03/04/2026 12:00:00"), "line 2: satellite ALPHA 1: EPOCH is"),
     "no number": (lambda: omm_csv(INCLINATION="nan"), "satellite ALPHA 1: INCLINATION is nan"),
     "no orbit": (lambda: omm_csv(ECCENTRICITY=1.2), "satellite ALPHA 1: ECCENTRICITY is 1.2"),
     "other JSON": (lambda: "[1]", "not an OMM record"),
@@ -125,6 +126,12 @@ def test_a_bad_file_is_refused_with_the_name_of_the_satellite(load, kind):
     text, message = FAULTS[kind]
     with pytest.raises(covey.InputError, match=message):
         load(text())
+
+
+@pytest.mark.parametrize("epoch", ["20/03/2026 9:00:30.5", "3/20/2026 9:00:30.5 AM", "20 Mar 2026 10:00:30.5 +01:00"])
+def test_elements_that_went_through_a_spreadsheet_give_the_same_orbit(load, epoch):
+    as_published = load(omm_csv(EPOCH="2026-03-20T09:00:30.500000", INCLINATION="97.5"))
+    assert load(omm_csv(EPOCH=epoch, INCLINATION="\uff19\uff17\uff0e\uff15")).agents == as_published.agents
 
 
 def test_stale_elements_are_remarked_on(load):
