@@ -10,7 +10,7 @@ from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import another_attempt, earned, has_done_its_part, tombstone
 from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
-from covey.agent.claims.stops import as_rules_allow, latest_start, stops_of, taken_groups
+from covey.agent.claims.stops import as_rules_allow, stops_of, taken_groups
 from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel, Stop
 from covey.agent.flight.progress import MEETING_MARGIN
@@ -72,6 +72,7 @@ class InFlight:
         self._config, self._ledger, self._absences, self._time = config, ledger, absences, time
         self._members: dict[int, Member] = {}
         self._models: dict[int, FlightModel] = {}
+        self._stops: dict[int, dict[int, Stop]] = {}  # by agent, then by task
         self._forecasts: dict[int, Forecast] = {}
         self._ahead: dict[int, Team] = {}  # by task: the members' parts that are still to be flown
         self._standing: dict[int, Team] = {}  # the claims that must stand, less the parts that will not be done
@@ -128,6 +129,7 @@ class InFlight:
         for number, agent in sorted(agents.items()):
             model = self._models[number] = FlightModel(number, agent, self._config.world)
             stops = as_rules_allow(ledger, stops_of(ledger, number, claimed[number]), number, lambda _: True)
+            self._stops[number] = {stop.visit.task: stop for stop in stops}
             found = forecast(model, ledger.motions.get(number), stops, assumed.get(number), self._time, moments[number])
             self._forecasts[number], self._members[number] = found, model.member(found.state)
             if agent.turnaround is not None and self._has_renewed(model, found, stops):
@@ -179,13 +181,15 @@ class InFlight:
         return True
 
     def _as_it_can(self, task: Task, claim: Claim, agent: int, visit: Visit) -> Visit | None:
-        """A member's part in a claim that stands: as late as it will be, or None if that is too late."""
+        """A member's part in a claim that stands: as late as it will be, or None if it will not come."""
         member, spot = self._members[agent], visit.position or task.position
         departure = Departure(member.position, member.free_at - 1e-7)
         start = max(self._config.world.earliest_start(agent, member, departure, task, spot), visit.start)
-        can_come = start <= latest_start(task, claim) and start < math.inf and member.sensors.issuperset(visit.sensors)
+        stop = self._stops[agent].get(claim.key)  # as the member itself reads `after` and `group`
+        if stop is None or start > stop.latest or start == math.inf:
+            return None
+        can_come = member.sensors.issuperset(visit.sensors)
         if can_come and not self._config.world.is_orbital:  # it must also get home, within its means
-            stop = Stop(task, visit, claim.s, start, math.inf)
             can_come = self._models[agent].flight(self._forecasts[agent].state, stop) is not None
         return visit._replace(start=start) if can_come else None
 

@@ -73,7 +73,8 @@ class Executive:
     def _beginning(self) -> float:
         stop = self._stops[0]
         if stop.awaits_word:
-            return max(self._state.time, min(self._model.last_start(self._state, stop), stop.task.t_end))
+            overdue_at = min(self._start + timers.OVERDUE_CLAIM * self._second, stop.task.t_end)
+            return max(self._state.time, min(self._model.last_start(self._state, stop), overdue_at))
         return max(self._state.time, self._start)
 
     def _begin(self, time: float) -> Phase:

@@ -28,6 +28,7 @@ def test_a_trial_finds_no_fault(seed):
 HARD_SEEDS = {
     "an auction between distant mates on slow links": 1964,
     "a follower whose first task names an agent that could not get home": 9092,
+    "a half-done task whose own first task was cancelled, with a follower": 10121,
 }
 
 
