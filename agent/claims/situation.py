@@ -10,18 +10,16 @@ from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import another_attempt, earned, has_done_its_part, tombstone
 from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
+from covey.agent.claims.margins import for_a_cut_off_part, for_real_vehicles
 from covey.agent.claims.stops import as_rules_allow, stops_of, taken_groups
 from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel, Stop
-from covey.agent.flight.progress import MEETING_MARGIN
 from covey.planning.model import Agent, Task
 from covey.planning.plan import Member, Problem, Team, Visit, image_count
 from covey.planning.remaining import remaining_tasks
 from covey.planning.worlds import Departure
 from covey.protocol.config import FleetConfig
 from covey.protocol.records import Claim, Closed
-
-CUT_OFF_DECAY = 1.6  # times a task's own, for a part of the fleet whose later visits news or the others may overtake
 
 
 @dataclass
@@ -54,11 +52,6 @@ def before_takeoff(config: FleetConfig, ledger: Ledger, agents: Mapping[int, Age
     is_broken = any(team and (key not in tasks or team.keys() - members.keys()) for key, team in teams.items())
     problem = Problem(members, tasks, config.minimal, world=config.world)
     return Situation(problem, _routes(ledger, members, teams), list(ledger.tasks), is_broken)
-
-
-def _with_room_to_be_late(task: Task) -> Task:
-    """A real vehicle's arrival is a guess, so a plan leaves a part of `t_corr` unused."""
-    return task.model_copy(update={"t_corr": max(task.t_corr - MEETING_MARGIN, 0.0)}) if task.sensors[1:] else task
 
 
 class InFlight:
@@ -219,7 +212,7 @@ class InFlight:
                 groups |= {task.group} if task.group else set()
                 tasks |= {key: task.model_copy(update={"after": None})} if self._ahead[key] else {}
             elif key not in over and (left := self._what_is_left(key, task)):
-                left = _with_room_to_be_late(left) if are_vehicles_real else left
+                left = for_real_vehicles(left) if are_vehicles_real else left
                 left = left if self._ahead.get(key) or not is_cut_off else self._whole_for_now(left, task)
                 left = self._sooner_rather_than_later(left) if is_cut_off else left
                 tasks[key] = self._with_time_for_word(left, word_takes) if left.after else left
@@ -234,14 +227,12 @@ class InFlight:
         return left.model_copy(update={"partial": (0.0,) * (len(task.sensors) - 1)})
 
     def _sooner_rather_than_later(self, task: Task) -> Task:
-        """Worth the same now and less later, while news keeps coming. Links that only fade seldom part a fleet."""
+        """While news keeps coming. Links that only fade seldom part a fleet."""
         until = self._absences.news.expected_until
         if not task.decay or not self._config.network.range or self._time >= until:
             return task
         self._review_at = min(self._review_at, until)
-        begins = min(max(self._time, task.t_start), task.t_end)
-        score = task.score * math.exp(-task.decay * (begins - task.t_start))
-        return task.model_copy(update={"score": score, "t_start": begins, "decay": CUT_OFF_DECAY * task.decay})
+        return for_a_cut_off_part(task, self._time)
 
     def _what_is_left(self, key: int, task: Task) -> Task | None:
         if key not in self._ledger.images:
