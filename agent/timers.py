@@ -43,6 +43,7 @@ OVERDUE_OUT_OF_RANGE = 300.0  # the same after its whole route, where distance e
 MISSED_CONTACT = 8.0  # for which a satellite must have been in sight, and silent, to be missed
 CONTACT_HOP = 3.0  # for two satellites that come into sight to notice it, and exchange their news
 AWAIT_MATES = 300.0  # after a task opens, before a part of the fleet settles for a part of its score
+PARTING = 20.0  # an agent that is missed this soon after a task came may have left before it was shared out
 REGROUP = 5.0  # for which an idle vehicle is cut off before it flies toward the others
 
 # Turns

@@ -58,7 +58,7 @@ class EventInjector:
                 continue
             self._record(scheduled, time)
             if isinstance(event, NewTask) and scheduled.key is not None:
-                arrivals[scheduled.key] = event
+                arrivals[scheduled.key] = self._recorder.arrivals[scheduled.key]
             elif isinstance(event, Join) and scheduled.key is not None:
                 self._wake(scheduled.key)
             elif isinstance(event, Cancel) and event.task in self._recorder.tasks:
@@ -75,7 +75,8 @@ class EventInjector:
 
     def _announcements(self, agent: int, arrivals: Mapping[int, NewTask]) -> Iterator[Order]:
         name = self._recorder.agents[agent].id
-        return _news(Announcement(key, new.task) for key, new in arrivals.items() if name in (new.heard_by or [name]))
+        told = ((key, new) for key, new in arrivals.items() if name in (new.heard_by or [name]))
+        return _news(Announcement(key, new.task, None if new.heard_by else new.at) for key, new in told)
 
     def _closed(self, name: str, outcome: Literal["cancelled", "done"], ended: float = 0.0) -> Closed:
         key, task = self._recorder.tasks[name]

@@ -24,6 +24,7 @@ class Announcement(NamedTuple):
 
     key: TaskKey
     task: Annotated[Task, by_position(Task)]
+    all_told_at: Time | None = None  # if the coordinator told everybody, those out of reach know of it too
 
 
 class Closed(NamedTuple):

@@ -50,6 +50,10 @@ class Absences:
     def are_some_out_of_range(self) -> bool:
         return bool(self._out_of_range) and depends_on_distance(self._config.network) and not self._config.contacts
 
+    @property
+    def out_of_range_since(self) -> dict[int, float]:
+        return {agent: self._since[agent] for agent in self._out_of_range}
+
     def has_been_absent(self, agent: int) -> bool:
         return agent in self._longest
 
@@ -60,7 +64,7 @@ class Absences:
         limit = min(network.range or math.inf, network.fade or math.inf)
         if limit == math.inf:
             return True
-        return distance(self._position(listener, time), self._position(agent, time)) < SURELY_HEARD * limit
+        return distance(self.position(listener, time), self.position(agent, time)) < SURELY_HEARD * limit
 
     def still_in_range(self, me: int, time: float) -> frozenset[int]:
         """Those in reach, less any whose links have just broken by distance, which takes seconds to notice."""
@@ -79,13 +83,13 @@ class Absences:
         return frozenset(among) - left
 
     def is_linked(self, one: int, other: int, time: float) -> bool:
-        return distance(self._position(one, time), self._position(other, time)) <= (self._config.network.range or 0.0)
+        return distance(self.position(one, time), self.position(other, time)) <= (self._config.network.range or 0.0)
 
     def distant(self, near: Collection[int], time: float) -> dict[int, float]:
         """Those beyond `near` that a change is sure to reach, and when. Of drones, nobody knows that."""
         return {}
 
-    def _position(self, number: int, time: float) -> Point:
+    def position(self, number: int, time: float) -> Point:
         agent, motion = self._ledger.agent(number), self._ledger.motions.get(number)
         if agent is None or motion is None:
             return agent.position if agent else (0.0, 0.0)

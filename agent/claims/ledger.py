@@ -30,6 +30,7 @@ class Ledger:
     def __init__(self, config: FleetConfig, me: int) -> None:
         self.store = Store(self._on_change)
         self.tasks = dict(enumerate(config.tasks))  # the open ones
+        self.all_told_at: dict[int, float | None] = {}  # of those that were announced
         self.closed: dict[int, Closed] = {}
         self.claims: dict[int, Claim] = {}
         self.images: dict[int, dict[tuple[int, int], Image]] = {}  # by task, then by agent and stamp
@@ -167,6 +168,7 @@ class Ledger:
             self.changed_tasks.add(key)
         if isinstance(record, Announcement):
             self.tasks[key], self._keys[record.task.id] = record.task, key
+            self.all_told_at[key] = record.all_told_at
         elif isinstance(record, Image):
             self.images.setdefault(key, {})[record.agent, record.s] = record
             if any(agent == self._me for agent, _ in self.images[key]):
@@ -174,5 +176,6 @@ class Ledger:
         else:
             self.closed[key] = record
             self.tasks.pop(key, None)
+            self.all_told_at.pop(key, None)
             self.images.pop(key, None)
             self._keys.update({record.id: key} if record.id else {})

@@ -11,6 +11,7 @@ from covey.agent.claims.attempts import another_attempt, earned, has_done_its_pa
 from covey.agent.claims.forecast import Forecast, forecast
 from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.margins import for_a_cut_off_part, for_real_vehicles
+from covey.agent.claims.rivals import Rivals
 from covey.agent.claims.stops import as_rules_allow, stops_of, taken_groups
 from covey.agent.claims.teams import fits_task, order_in_route, team_of
 from covey.agent.flight.flight_model import FlightModel, Stop
@@ -202,6 +203,9 @@ class InFlight:
     def _tasks(self, over: Mapping[int, Closed], word_takes: float) -> dict[int, Task]:
         ledger, tasks, ended = self._ledger, dict[int, Task](), dict[str, float | None]()
         groups, is_cut_off = set(taken_groups(ledger)), self._absences.are_some_out_of_range
+        # Links that only fade seldom part a fleet for long.
+        is_apart = is_cut_off and self._config.network.range
+        rivals = Rivals(self._config, ledger, self._absences, self._members, self._time) if is_apart else None
         are_vehicles_real = any(found.state.speed is not None for found in self._forecasts.values())
         for closed in (*ledger.closed.values(), *over.values()):
             ended[ledger.name_of(closed)[0] or ""] = closed.ended if closed.outcome == "done" else None
@@ -214,7 +218,7 @@ class InFlight:
             elif key not in over and (left := self._what_is_left(key, task)):
                 left = for_real_vehicles(left) if are_vehicles_real else left
                 left = left if self._ahead.get(key) or not is_cut_off else self._whole_for_now(left, task)
-                left = self._sooner_rather_than_later(left) if is_cut_off else left
+                left = self._while_apart(left, rivals.chance(key, task)) if rivals else left
                 tasks[key] = self._with_time_for_word(left, word_takes) if left.after else left
         return remaining_tasks(tasks, ended, groups)
 
@@ -226,10 +230,10 @@ class InFlight:
         self._review_at = min(self._review_at, until)
         return left.model_copy(update={"partial": (0.0,) * (len(task.sensors) - 1)})
 
-    def _sooner_rather_than_later(self, task: Task) -> Task:
-        """While news keeps coming. Links that only fade seldom part a fleet."""
+    def _while_apart(self, task: Task, chance: float) -> Task:
+        task = task.model_copy(update={"score": chance * task.score}) if chance < 1 else task
         until = self._absences.news.expected_until
-        if not task.decay or not self._config.network.range or self._time >= until:
+        if not task.decay or self._time >= until:
             return task
         self._review_at = min(self._review_at, until)
         return for_a_cut_off_part(task, self._time)

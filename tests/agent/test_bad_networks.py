@@ -165,3 +165,13 @@ def test_a_drone_out_of_range_puts_off_a_slim_profit_until_news_stops_coming(rad
     simulation = Simulation(scenario(agents, [errand], [slim], range=radio_range, time_scale=1), fly=True)
     [visit] = result_of(simulation.run()).agents[0].visits
     assert visit.start == pytest.approx(sets_off_at + 200, abs=3)
+
+
+@pytest.mark.parametrize(("heard_by", "doer"), [(None, "east"), (["west"], "west")])
+def test_of_two_drones_out_of_range_the_farther_leaves_a_new_task_that_both_know_of(heard_by, doer):
+    agents = [agent(name, (x, 0), speed=10, travel_cost=0.05) for name, x in (("west", -5), ("east", 5))]
+    ends = [task(f"end {x}", (x, 0), t_end=70) for x in (-500, 500)]
+    news = event(200, "task", task=task("new", (500, 50)), heard_by=heard_by)
+    result = result_of(Simulation(scenario(agents, ends, [news], range=20), fly=True).run())
+    assert [name for name, route in routes(result).items() if "new" in route] == [doer]
+    assert max(x for _, x, _ in result.agents[0].track) == pytest.approx(500 if doer == "west" else -5, abs=10)
