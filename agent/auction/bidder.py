@@ -20,6 +20,7 @@ from covey.planning.bids import Bid, Fate, visit_for
 from covey.planning.model import MAX_TASK_SENSORS
 from covey.planning.plan import Problem, Visit, route_cost, route_value
 from covey.planning.travel import SLACK
+from covey.planning.validity import earns
 from covey.planning.worlds.arrays import Table
 
 RELEASES_PER_SUBTASK = 6  # beyond w_solo
@@ -228,7 +229,8 @@ class Bidder:
         others = tuple(sensor for sensor in dict.fromkeys(needed) for _ in range(self._carriers.get(sensor, 0)))
         found = []
         for combination, sensors in options(needed, self._member.sensors, others, self._problem.minimal):
-            if self._releases[key, combination] >= self._w_solo + RELEASES_PER_SUBTASK:
+            is_spent = self._releases[key, combination] >= self._w_solo + RELEASES_PER_SUBTASK
+            if is_spent or not earns(self._problem.tasks[key], len(combination)):  # a detour can cost less than nothing
                 continue
             role = role_in(self._problem, self._winners, self._me, key, combination, sensors)
             may_go_first = self._timeouts[key, combination] < self._w_solo

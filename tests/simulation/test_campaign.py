@@ -29,6 +29,7 @@ HARD_SEEDS = {
     "an auction between distant mates on slow links": 1964,
     "a follower whose first task names an agent that could not get home": 9092,
     "a half-done task whose own first task was cancelled, with a follower": 10121,
+    "a bid of rounding noise on a part that earns nothing": 22234,
 }
 
 
