@@ -50,9 +50,11 @@ def _after_pinned_visits(ledger: Ledger, situation: Situation, number: int) -> M
 
 
 def auction_problem(ledger: Ledger, situation: Situation, auction: Auction, me: int) -> Problem:
-    """A bundle begins after the bidder's last pinned visit."""
+    """A bundle begins after the bidder's last pinned visit. The opener may know that a claim has fallen before we do."""
     problem, on_offer = situation.problem, from_runs(auction.tasks)
     tasks = {key: task for key, task in problem.tasks.items() if key in on_offer and key not in problem.pinned}
+    untried = (key for key in sorted(on_offer - tasks.keys()) if key in ledger.tasks and key not in ledger.images)
+    tasks |= {key: ledger.tasks[key] for key in untried if not ledger.tasks[key].after}
     members = {**problem.members, me: _after_pinned_visits(ledger, situation, me)}
     return replace(problem, members=members, tasks=remaining_tasks(tasks, {}, ()), pinned={})
 

@@ -122,7 +122,7 @@ class Ledger:
         elif isinstance(record, Newcomer):
             self.news_digest ^= packed.digest
         elif isinstance(record, Motion) and record.requests:
-            self.news_digest ^= digest((record.agent, record.requests))
+            self.news_digest ^= digest(("request", record.agent, record.requests))  # never equal to a reach
 
     def _news_in(self, record: Announcement | Closed | Image) -> int:
         """Work that is done as planned is no news, so its tombstone counts as its announcement did."""

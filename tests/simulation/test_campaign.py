@@ -30,6 +30,8 @@ HARD_SEEDS = {
     "a follower whose first task names an agent that could not get home": 9092,
     "a half-done task whose own first task was cancelled, with a follower": 10121,
     "a bid of rounding noise on a part that earns nothing": 22234,
+    "a restart that inherits the turn of an agent that planned alone": 29343,
+    "a bidder that has not yet heard why a task is on offer": 33514,
 }
 
 
