@@ -50,7 +50,7 @@ def _after_pinned_visits(ledger: Ledger, situation: Situation, number: int) -> M
 
 
 def auction_problem(ledger: Ledger, situation: Situation, auction: Auction, me: int) -> Problem:
-    """A bundle begins after the bidder's last pinned visit. The opener may know that a claim has fallen before we do."""
+    """A bundle begins after the bidder's last pinned visit. The opener may be first to know that a claim fell."""
     problem, on_offer = situation.problem, from_runs(auction.tasks)
     tasks = {key: task for key, task in problem.tasks.items() if key in on_offer and key not in problem.pinned}
     untried = (key for key in sorted(on_offer - tasks.keys()) if key in ledger.tasks and key not in ledger.images)
