@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 import covey
+from covey.agent.gossip.link_quality import MOST_BUDGET, LinkQuality
 from covey.analysis.recording import result_of
 from covey.protocol.link_faults import Link
 from covey.protocol.network import Network
@@ -42,6 +43,16 @@ def test_loss_grows_with_distance():
 def test_delay_jitter_and_repeats():
     delays = [delay for copies in arrivals(delay=1, jitter=2, repeat=0.25) for delay in copies]
     assert (min(delays), max(delays), len(delays) / 20_000) == pytest.approx((1, 3, 1.25), abs=0.02)
+
+
+def test_one_late_echo_does_not_make_a_wide_link_look_narrow_for_long():
+    quality = LinkQuality(0.0, lost=0, arrived=8, gap_rate=0)
+    quality.time(0.001, 50)
+    quality.time(0.6, 200)  # the process was busy
+    assert quality.budget < 1_000
+    for _ in range(5):
+        quality.time(0.005, int(quality.budget))
+    assert quality.budget == MOST_BUDGET
 
 
 def test_a_capped_link_queues_and_then_drops():
