@@ -127,6 +127,7 @@ class AgentCore:
             self._waiting_since = math.inf
             self.turns.note_current()
             return Event.CURRENT
+        self.turns.note_waiting(now)
         if self.turns.holder != self._me:
             return None
         turn = self.ledger.turn

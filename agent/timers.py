@@ -57,6 +57,7 @@ AUCTION_ROUND_TRIPS = 6
 LEAD_FACTOR = 1.5  # times the delay to an agent: a change affects it only from then on
 LEAD_MARGIN = 0.1  # more, for a timer that is late
 FIRST_PLAN = 8.0  # of search before take-off; the rest of it is done in flight
+SPREAD_PER_TASK = 0.0001  # of a deadline, kept for writing a claim and for the others to read it
 QUICK_LINK = 0.1  # the turn is passed on over links with less delay than this, and is otherwise kept
 WHOLE_CHANGE = 3.0  # for the rest of a change that is arriving in parts, before we fly what we have
 LATE = 0.05  # a visit that will start this much later than claimed calls for a new plan

@@ -4,6 +4,7 @@ python benchmarks/long_routes.py [--other COMMAND]
 """
 
 import argparse
+import itertools
 import json
 import math
 import os
@@ -36,20 +37,21 @@ def _scenario(name, starts, places):
     return {"name": name, "agents": agents, "tasks": tasks}
 
 
-def measure(command, scenario, *flags):
+def measure(command, scenario, *flags, engine="sim"):
     """Plan in a process of its own, print a row, and return its CPU seconds."""
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder) / "scenario.json", Path(folder) / "result.json"
         source.write_text(json.dumps(scenario))
-        arguments = [command, "plan", source, "--engine", "sim", "--out", out, *flags]
+        arguments = [command, "plan", source, "--engine", engine, "--out", out, *flags]
         _, status, usage = os.wait4(subprocess.Popen(arguments, stdout=subprocess.DEVNULL).pid, 0)
         if status:
             sys.exit(f"{command} did not plan {scenario['name']}")
         result = json.loads(out.read_text())
     planned = sum(len(agent["visits"]) for agent in result["agents"])
     travel, cpu = (100 * planned - result["utility"]) / 0.1, usage.ru_utime + usage.ru_stime
-    label = " ".join([scenario["name"], *flags])
-    print(f"{label:36}{planned:8}{travel:10.0f}{cpu:8.1f}{usage.ru_maxrss / 1024:8.0f}", flush=True)
+    label = " ".join([scenario["name"], engine, *flags])
+    megabytes, to_agree = usage.ru_maxrss / 1024, result["stats"]["agreement_s"]
+    print(f"{label:44}{planned:8}{travel:10.0f}{cpu:8.1f}{megabytes:8.0f}{to_agree:12.1f}", flush=True)
     return cpu
 
 
@@ -57,10 +59,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--other", help="the `covey` command of another version, to plan the 1,000 tasks with")
     other, covey = parser.parse_args().other, str(Path(sys.executable).with_name("covey"))
-    print(f"{'':36}{'planned':>8}{'travel':>10}{'CPU s':>8}{'MB':>8}")
+    print(f"{'':44}{'planned':>8}{'travel':>10}{'CPU s':>8}{'MB':>8}{'s to agree':>12}")
     small, large = measure(covey, scattered(1_000)), measure(covey, scattered(10_000))
     measure(covey, scattered(10_000), "--effort", "0")
     measure(covey, survey_grid(100))
+    for tasks, engine in itertools.product((1_000, 10_000), ("sim", "process")):
+        measure(covey, scattered(tasks), "--deadline", "2", engine=engine)
     print(f"10,000 tasks cost {large / small:.1f} times the CPU of 1,000")
     if other:
         print(f"1,000 tasks cost {small / measure(other, scattered(1_000)):.3f} of the other version's CPU")

@@ -28,14 +28,22 @@ class TurnBudget:
     def __init__(self, config: FleetConfig, ledger: Ledger, clock: MissionClock) -> None:
         self._config, self._settings, self._ledger, self._clock = config, config.settings, ledger, clock
         self._effort = max(config.settings.effort, 1e-9)  # the least effort still makes a first plan
+        self._deadline = math.inf if config.settings.deadline is None else config.settings.deadline
 
-    def seconds(self, factor: float, farthest: float, auctions_cut_short: int) -> float:
-        """`farthest` is the delay to the most distant agent in reach."""
-        settings, turn = self._settings, self._ledger.turn
-        deadline = math.inf if settings.deadline is None else settings.deadline
+    @property
+    def _time_to_spread(self) -> float:
+        return min(timers.SPREAD_PER_TASK * len(self._ledger.tasks), self._deadline / 2)
+
+    def has_time_for_another_turn(self, elapsed: float) -> bool:
+        """This one's claims must spread first, and then its own."""
+        return elapsed + 2 * self._time_to_spread < self._deadline
+
+    def seconds(self, elapsed: float, factor: float, farthest: float, auctions_cut_short: int) -> float:
+        """`elapsed` is the time that the first plan has had, and `farthest` the delay to the most distant agent."""
+        settings, deadline = self._settings, self._deadline
         if not self._clock.is_running:
-            limit = min(deadline, timers.FIRST_PLAN if self._config.fly else math.inf)
-            return max(limit - (turn.elapsed if turn and settings.method == "polish" else 0.0), 0.0)
+            limit = min(deadline - self._time_to_spread, timers.FIRST_PLAN if self._config.fly else math.inf)
+            return max(limit - (elapsed if settings.method == "polish" else 0.0), 0.0)
         per_task = timers.REPLAN_PER_TASK * len(self._ledger.tasks)
         if settings.method == "polish":
             factor = 1 + (factor - 1) * min(len(self._ledger.tasks) / FEW_TASKS, 1.0)

@@ -42,7 +42,7 @@ class OurTurn:
     planner: SearchTurn | AuctionTurn
     min_gain: float
     searches: int  # of the first plan, that were left when it began
-    began_at: float
+    planning_since: float  # the whole fleet's, on this plan
     claims_heard: int
     after: Turn | None
 
@@ -70,6 +70,7 @@ class TurnTaker:
         self._known_tasks = set(range(len(config.tasks)))
         self._answered = 0, frozenset[int]()
         self._auctions_cut_short = self._losses_answered = 0
+        self._waiting_since = math.inf  # for a plan that is current
 
     @property
     def news(self) -> int:
@@ -132,7 +133,8 @@ class TurnTaker:
         farthest, self._losses_answered = max(delays.values()), self.absences.losses
         has_grown = not reach <= self._answered[1] and not self._config.contacts
         factor = replan_factor(len(reach), is_merge=has_grown or not ledger.are_claims_checked)
-        allowed = self._budget.seconds(factor, farthest, self._auctions_cut_short)
+        since = min(self._waiting_since, now - (ledger.turn.elapsed if ledger.turn else 0.0))
+        allowed = self._budget.seconds(now - since, factor, farthest, self._auctions_cut_short)
         moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in near}
         distant = self._distant(near, moments[self._me])
         situation = self._situation(moments | distant, farthest, now, distant)
@@ -148,7 +150,7 @@ class TurnTaker:
             work = self._searches(problem, searches, factor, now) if has_choices and not is_auction else []
             planner = SearchTurn(problem, repaired, work, min_gain, now + allowed)
         self.ours = OurTurn(
-            self.news, situation, repaired, planner, min_gain, searches, now, ledger.claims_heard, ledger.turn
+            self.news, situation, repaired, planner, min_gain, searches, since, ledger.claims_heard, ledger.turn
         )
 
     def _open_auction(self, problem: Problem, moment: float, allowed: float, now: float) -> Auction:
@@ -174,8 +176,13 @@ class TurnTaker:
         listed = frozenset(range(self._config.listed))
         return self.absences.linked_with(self._me, listed, 0.0) if self._config.contacts else listed
 
+    def note_waiting(self, now: float) -> None:
+        """The deadline runs between turns too."""
+        self._waiting_since = min(self._waiting_since, now)
+
     def note_current(self) -> None:
         """The plan answers all that we know."""
+        self._waiting_since = math.inf
         if not self._config.plans_by_contact:  # a loss was a change of reach
             self._losses_answered = self.absences.losses
         self._answered = self._ledger.news_digest, self._membership.reach
@@ -219,7 +226,7 @@ class TurnTaker:
                 self._gossiper.write(claim, now)
             self._assumed = situation.forecasts
         self._known_tasks = set(situation.problem.tasks)
-        elapsed = (ours.after.elapsed if ours.after else 0.0) + now - ours.began_at
+        elapsed = now - ours.planning_since
         searches = self._searches_after(ours, elapsed)
         is_takeoff = self._config.fly and not self._clock.is_running and (not searches or elapsed >= timers.FIRST_PLAN)
         if is_takeoff:
@@ -234,12 +241,11 @@ class TurnTaker:
 
     def _searches_after(self, ours: OurTurn, elapsed: float) -> int:
         """An auction in a mission that was cut short counts as one still to be made."""
-        deadline = self._config.settings.deadline
         if isinstance(ours.planner, AuctionTurn):
-            again = ours.planner.was_cut_short and self._config.fly and deadline is None
+            again = ours.planner.was_cut_short and self._config.fly and self._config.settings.deadline is None
             self._auctions_cut_short = (self._auctions_cut_short + 1) % MOST_AUCTIONS if again else 0
             return min(self._auctions_cut_short, 1)
-        if (deadline is not None and elapsed >= deadline) or not ours.planner.searches_made:
+        if not self._budget.has_time_for_another_turn(elapsed) or not ours.planner.searches_made:
             return 0
         return max(ours.searches - ours.planner.searches_made, 0)
 

@@ -104,3 +104,10 @@ def test_a_deadline_still_gives_a_valid_plan(deadline):
     result = sound(covey.plan("survey", engine="sim", deadline=deadline, topology="ring", effort=1000))
     assert result.utility > 0
     assert result.stats.agreement_s < deadline + 1  # virtual seconds: the same on any machine
+
+
+def test_the_deadline_runs_while_the_turn_is_handed_on():
+    agents = [agent(f"a{n}", (n, 0), travel_cost=1) for n in range(25)]
+    tasks = [task(f"t{n}", (n, 5)) for n in range(10)]
+    unbounded, bounded = (plan(agents, tasks, delay=0.07, **limit).stats for limit in ({}, {"deadline": 0.5}))
+    assert bounded.agreement_s < 1 < 2 < unbounded.agreement_s
