@@ -224,6 +224,12 @@ class AgentCore:
         )
 
     @property
+    def longest_hop(self) -> float:
+        """The delay of the slowest link, by the scenario or by what agents have measured."""
+        network = self._config.network
+        return max([network.delay + network.jitter, *(links.delay for links in self.ledger.links.values())])
+
+    @property
     def is_settled(self) -> bool:
         """As much agreement as there is to be had: a mission does not wait to hear it from everybody."""
         return self.state is State.AGREED or (self.state is State.SETTLED and self._config.fly)

@@ -214,7 +214,7 @@ class Node:
     def _when_up(self, core: AgentCore, now: float) -> Ending | None:
         """With a coordinator, that says when the run is over. Without one, each agent sees it for itself."""
         config, twins = self._config, core.gossiper.twins
-        if twins.has_twin(now):
+        if twins.is_suspected(now) and twins.is_proven(2 * core.longest_hop):
             text = f"two live agents have the id {config.agent(self._me).id}: stop one, or give it its own --id"
             if twins.came_second:
                 return Ending(2, text)

@@ -28,8 +28,13 @@ class TwinDetector:
         elif ack.serial > self._serial:
             self._serial, self._echoes, self._last_at = ack.serial, self._echoes + 1, spoke_at
 
-    def has_twin(self, now: float) -> bool:
-        """Two that start together may both think that they came second, so one of them waits longer."""
+    def is_suspected(self, now: float) -> bool:
+        return self._echoes >= FEWEST_ECHOES and now < self._last_at + timers.TWIN_FRESH
+
+    def is_proven(self, round_trip: float) -> bool:
+        """The last messages of a process that has died are still echoed for a `round_trip`.
+
+        Two that start together may both think that they came second, so one of them waits longer.
+        """
         wait = timers.TWIN_PROOF * (2 if self.came_second and self._boot < self._other else 1)
-        is_proven = self._echoes >= FEWEST_ECHOES and self._last_at > self._since + wait
-        return is_proven and now < self._last_at + timers.TWIN_FRESH
+        return self._last_at > self._since + round_trip + wait

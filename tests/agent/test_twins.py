@@ -61,11 +61,11 @@ def test_the_second_says_so_and_leaves():
     assert "two live agents have the id a0" in twin.node.ending.text
 
 
-@pytest.mark.parametrize("delay", [0, 2])
-def test_a_quick_restart_is_not_taken_for_a_twin(delay):
+@pytest.mark.parametrize(("delay", "restarts"), [(0, (10, 13, 16)), (2, (10, 13, 16)), (4, (9,))])
+def test_a_quick_restart_is_not_taken_for_a_twin(delay, restarts):
     simulation, errors = Simulation(scenario(AGENTS, TASKS, delay=delay, jitter=delay), fly=True), []
     simulation.on_agent_line = lambda _, line: line.level == "error" and errors.append(line.text)
-    for seconds in 10, 13, 16:
+    for seconds in restarts:
         simulation.at(seconds, lambda: (simulation.kill(1), simulation.start(1)))
     simulation.at(40, lambda: None)
     assert all(record.alive for record in sound(result_of(simulation.run())).agents)
