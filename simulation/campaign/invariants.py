@@ -62,8 +62,10 @@ class InvariantChecker:
         require(not situation.is_broken, f"{name} agreed on a plan that names an agent out of reach")
         fault = plan_fault(situation.problem, make_plan(situation.problem, situation.routes))
         require(not fault, f"{name} agreed on an invalid plan: {fault}")
-        auction = core.ledger.auction
-        if auction and config.settings.deadline is None and from_runs(auction.members) == core.membership.reach:
+        auction, turn = core.ledger.auction, core.ledger.turn
+        # An auction is dropped if its opener then hears of a turn with the same stamp.
+        has_ended = auction and turn and turn.s > auction.s and config.settings.deadline is None
+        if auction and has_ended and from_runs(auction.members) == core.membership.reach:
             bid = make_plan(situation.problem, routes_in(situation, rows_of(core.ledger, auction)))
             require(not (fault := plan_fault(situation.problem, bid)), f"{name} settled on conflicting bids: {fault}")
         self._valid.add(core.digest)
