@@ -29,6 +29,7 @@ PROBING = 2.5  # for an overdue neighbour to answer on a clean link, after which
 PROBING_PER_LOSS = 20.0  # more, at total loss
 WEAK_LINK = 1.0  # the least delay to expect of another agent's weak link, beside its strong ones
 LINKS_GAP = 0.5  # between two reports of whom we hear, so that a flurry of changes costs one
+MERGE_WAIT = 2.0  # in flight, for the records of a neighbour that is back, before it is planned with all the same
 QUALITY_GAP = 20.0  # between two reports that differ only in how good the links are
 STALL = 1.0  # a timer that is this late means that we were not listening, and so nobody was silent
 TWIN_PROOF = 3.0  # for which neighbours must echo another process under our id; twice that for one of the two

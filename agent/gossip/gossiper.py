@@ -96,6 +96,8 @@ class Gossiper:
             neighbour.confirm(self._store.version_with(message.digest))
             self._sync.meet(neighbour, now)
             self._polled_by.add(message.sender)
+            if message.clock is not None:
+                neighbour.catch_up_until = now + timers.MERGE_WAIT
         confirmed = 0
         for ack in message.acks:
             if ack.agent == self._me:
@@ -103,6 +105,8 @@ class Gossiper:
         is_news = bool(message.records) and self.merge(records, message.sender, now)
         if (shown := self._store.version_with(message.digest)) >= neighbour.acked:
             neighbour.matched_at = now
+        if shown and now < neighbour.catch_up_until:
+            neighbour.catch_up_until, self.detector.changed = -math.inf, True
         if neighbour.acked < self._store.version:
             self._sync.confirm(neighbour, max(confirmed, shown), now)
         if message.digest == self._store.digest:

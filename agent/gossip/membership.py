@@ -34,16 +34,19 @@ class Membership:
         is_first_and_whole = detector.has_heard_all and not reported.hears
         if now < self._reported_at + timers.LINKS_GAP and not is_first_and_whole:
             return self._reported_at + timers.LINKS_GAP
-        detector.changed, self._delay_checked_at = False, now
-        hears, delay = to_runs(detector.heard), self._gossiper.usual_delay
+        # A turn that saw an agent in reach before it saw what that agent has done would undo work under way.
+        pending, known = detector.catching_up(now), from_runs(reported.hears)
+        heard = [agent for agent in detector.heard if agent in known or agent not in pending]
+        detector.changed, self._delay_checked_at = bool(pending), now
+        hears, delay = to_runs(heard), self._gossiper.usual_delay
         slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
-        weak = to_runs(agent for agent in detector.heard if detector.up[agent].quality.is_weak)
+        weak = to_runs(agent for agent in heard if detector.up[agent].quality.is_weak)
         has_changed = weak != reported.weak or slower > DELAY_STEP * quicker + timers.QUICK_LINK
         quality_gap = min(timers.QUALITY_GAP, (now - self._born_at) / 2)  # first estimates are poor
         if hears != reported.hears or (has_changed and now >= self._reported_at + quality_gap):
             self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32, weak), now
             self._own.write(self._reported, now)
-        return math.inf
+        return min(pending.values(), default=math.inf)
 
     def update(self) -> None:
         if self.is_stale or (self._has_kept_leavers and not self.is_closing):

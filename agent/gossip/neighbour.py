@@ -31,6 +31,7 @@ class Neighbour:
     first: int = 0  # all after `first` and up to `last` have arrived
     last: int = 0
     owed_ack: bool = False
+    catch_up_until: float = -math.inf  # it has just come back, and may hold records that we lack
 
     # Ours, by our versions.
     acked: int = 0  # it holds all up to here
