@@ -5,6 +5,7 @@ import math
 from covey.agent import timers
 from covey.agent.claims.absences import Absences
 from covey.agent.claims.attempts import tombstone
+from covey.agent.claims.begun_work import BegunWork
 from covey.agent.claims.ledger import Ledger
 from covey.agent.claims.regroup import Regrouping
 from covey.agent.claims.stops import as_rules_allow, depends_on_others, stops_of
@@ -46,6 +47,7 @@ class RouteFollower:
         self._has_had_work = False  # since it last asked for more
         self._reach: frozenset[int] = frozenset()
         self._regrouping = Regrouping(config, ledger, self._model, absences.news)
+        self._begun = BegunWork(ledger)
 
     def _executive(self, state: VehicleState) -> Executive:
         model, second = self._model, self._config.settings.time_scale
@@ -79,6 +81,8 @@ class RouteFollower:
         self._publish_images(now)
         if executive.imaging in self._ledger.closed:
             executive.break_off()
+        for claim in self._begun.displaced(executive, reach, now):
+            self._gossiper.write(claim._replace(s=self._ledger.stamp + 1, author=self._me), now)
         if self._is_stale and self._is_change_whole(now):
             self._is_stale, self._stale_since = False, math.inf
             self._follow(self._stops())
@@ -93,6 +97,8 @@ class RouteFollower:
         """The same stops again would only repeat a request for a plan that has been answered."""
         if stops != self._followed or self.executive.needs_stops:
             self._followed = stops
+            self._has_had_work |= bool(stops)  # even if it begins the only one at once
+            self._begun.note_stops(stops, self.executive.imaging)
             self.executive.follow(stops)
 
     def _is_change_whole(self, now: float) -> bool:

@@ -45,6 +45,14 @@ def test_agents_plan_again_when_their_bundles_run_out(method):
 
 
 @BOTH_METHODS
+def test_a_visit_that_begins_at_once_and_fills_the_horizon_is_followed_by_more(method):
+    here = event(9, "task", task=task("here", (0, 0), duration=3))
+    later = event(9, "task", task=task("later", (5, 0), score=20))
+    result = fly([agent("a", (0, 0), horizon=1, travel_cost=1)], [], [here, later], method=method)
+    assert routes(result) == {"a": ["here", "later"]}
+
+
+@BOTH_METHODS
 @pytest.mark.parametrize("dies_at", [2, 19.5])  # noticed long before the meeting, and only after it
 def test_a_spare_takes_over_from_a_dead_mate(method, dies_at):
     spare = agent("spare", (20, 50), "MW", travel_cost=0.1)

@@ -32,6 +32,9 @@ HARD_SEEDS = {
     "a bid of rounding noise on a part that earns nothing": 22234,
     "a restart that inherits the turn of an agent that planned alone": 29343,
     "a bidder that has not yet heard why a task is on offer": 33514,
+    "a visit that begins at once, and fills the horizon": 46723,
+    "a restart that hears echoes of its last life over a slow link": 53939,
+    "an auction that a restarted opener drops": 54882,
 }
 
 
