@@ -133,7 +133,7 @@ class AgentCore:
         turn = self.ledger.turn
         self._waiting_since = min(self._waiting_since, now)
         gather = timers.GATHER if turn and turn.news != self.turns.news else 0.0
-        caught_up_at = max(self.gossiper.detector.catching_up(now).values(), default=-math.inf)
+        caught_up_at = max(self.membership.catching_up(now).values(), default=-math.inf)
         begin_at = max(self._waiting_since + gather, min(caught_up_at, self._waiting_since + timers.MERGE_WAIT))
         if event := self._at(begin_at, Event.OUR_TURN, now):
             self._waiting_since = math.inf

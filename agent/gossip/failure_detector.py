@@ -58,10 +58,6 @@ class FailureDetector:
     def heard(self) -> list[int]:
         return [agent for agent, neighbour in self.up.items() if not neighbour.is_faint]
 
-    def catching_up(self, now: float) -> dict[int, float]:
-        """The neighbours whose records are still arriving, and until when they are waited for."""
-        return {agent: until for agent, neighbour in self.up.items() if now < (until := neighbour.catch_up_until)}
-
     def excuse(self, stall: float) -> None:
         for neighbour in self.up.values():
             neighbour.overdue_at += stall

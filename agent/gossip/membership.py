@@ -34,9 +34,8 @@ class Membership:
         is_first_and_whole = detector.has_heard_all and not reported.hears
         if now < self._reported_at + timers.LINKS_GAP and not is_first_and_whole:
             return self._reported_at + timers.LINKS_GAP
-        # A turn that saw an agent in reach before it saw what that agent has done would undo work under way.
-        pending, known = detector.catching_up(now), from_runs(reported.hears)
-        heard = [agent for agent in detector.heard if agent in known or agent not in pending]
+        pending = self.catching_up(now)
+        heard = [agent for agent in detector.heard if agent not in pending]
         detector.changed, self._delay_checked_at = bool(pending), now
         hears, delay = to_runs(heard), self._gossiper.usual_delay
         slower, quicker = max(delay, reported.delay), min(delay, reported.delay)
@@ -47,6 +46,15 @@ class Membership:
             self._reported, self._reported_at = Links(self._me, 0, hears, math.ceil(32 * delay) / 32, weak), now
             self._own.write(self._reported, now)
         return min(pending.values(), default=math.inf)
+
+    def catching_up(self, now: float) -> dict[int, float]:
+        """The neighbours that are back from out of reach, and until when their records are waited for.
+
+        A turn that saw an agent in reach before it saw what that agent has done would undo work under way.
+        """
+        detector = self._gossiper.detector
+        back = (detector.up[agent] for agent in detector.heard if agent not in self.reach)
+        return {neighbour.agent: neighbour.catch_up_until for neighbour in back if now < neighbour.catch_up_until}
 
     def update(self) -> None:
         if self.is_stale or (self._has_kept_leavers and not self.is_closing):
