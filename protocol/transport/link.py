@@ -52,11 +52,12 @@ class Link:
         self._lookups = 0
         self._redial_at = 0.0
         self._complaint = ""
+        self._is_closed = False
 
     def point_at(self, address: Address | None) -> None:
-        """Dial `address` from now on, or nobody."""
-        if address != self.address:
-            self.close()
+        """Dial `address` from now on, or nobody. Word of an address may still come while the process is ending."""
+        if address != self.address and not self._is_closed:
+            self._hang_up()
             self.address, self.heard_at = address, time.monotonic()
             self._endpoints = [address] if address and address.ip else []
             self._redial(self.heard_at)
@@ -83,6 +84,10 @@ class Link:
                 self._complain()
 
     def close(self) -> None:
+        self._is_closed = True
+        self._hang_up()
+
+    def _hang_up(self) -> None:
         self.address = None
         while self._connections:
             connection = self._connections.pop()

@@ -15,7 +15,7 @@ from covey.protocol.transport.context import LARGEST_READ, QUEUE
 from covey.protocol.transport.keys import make_keys
 from covey.protocol.transport.mesh import Mesh
 
-from support.sockets import ANY_PORT, keyring
+from support.sockets import ANY_PORT, End, keyring
 
 
 @pytest.fixture
@@ -42,6 +42,16 @@ async def test_neighbours_with_keys_hear_each_other(wires, keys, host):
     b.follow(a.address)
     await wires.until(lambda: a.heard and b.heard)
     assert (set(a.heard), set(b.heard)) == ({b"from b"}, {b"from a"})
+
+
+async def test_an_address_that_comes_after_the_end_is_not_dialled(wires):
+    a, b = wires.end("b"), End(wires, "a", None, ANY_PORT)
+    b.mesh.close()
+    b.follow(a.address)
+    c = wires.end("a")
+    c.follow(a.address)
+    await wires.until(lambda: len(c.heard) > 5)
+    assert b.heard == []
 
 
 @pytest.mark.parametrize(("has_key", "told"), [(True, "it refuses our key"), (False, "the handshake fails")])
