@@ -70,7 +70,7 @@ class TurnTaker:
         self._known_tasks = set(range(len(config.tasks)))
         self._answered = 0, frozenset[int]()
         self._auctions_cut_short = self._losses_answered = 0
-        self._waiting_since = math.inf  # for a plan that is current
+        self._planning_since = math.inf  # when the plan stopped being current
 
     @property
     def news(self) -> int:
@@ -133,7 +133,7 @@ class TurnTaker:
         farthest, self._losses_answered = max(delays.values()), self.absences.losses
         has_grown = not reach <= self._answered[1] and not self._config.contacts
         factor = replan_factor(len(reach), is_merge=has_grown or not ledger.are_claims_checked)
-        since = min(self._waiting_since, now - (ledger.turn.elapsed if ledger.turn else 0.0))
+        since = min(self._planning_since, now - (ledger.turn.elapsed if ledger.turn else 0.0))
         allowed = self._budget.seconds(now - since, factor, farthest, self._auctions_cut_short)
         moments = {agent: self._moment(allowed, farthest if is_auction else delays[agent], now) for agent in near}
         distant = self._distant(near, moments[self._me])
@@ -178,11 +178,11 @@ class TurnTaker:
 
     def note_waiting(self, now: float) -> None:
         """The deadline runs between turns too."""
-        self._waiting_since = min(self._waiting_since, now)
+        self._planning_since = min(self._planning_since, now)
 
     def note_current(self) -> None:
         """The plan answers all that we know."""
-        self._waiting_since = math.inf
+        self._planning_since = math.inf
         if not self._config.plans_by_contact:  # a loss was a change of reach
             self._losses_answered = self.absences.losses
         self._answered = self._ledger.news_digest, self._membership.reach

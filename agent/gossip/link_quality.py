@@ -63,10 +63,9 @@ class LinkQuality:
             self.round_trip += SMOOTHING * (round_trip - self.round_trip)
             self.least_round_trip = min(round_trip, self.least_round_trip + 0.02 * (round_trip - self.least_round_trip))
         else:
-            self._byte_time += SMOOTHING * ((round_trip - self.round_trip) / size - self._byte_time)
-            self._byte_time = min(
-                self._byte_time, round_trip / size
-            )  # or one late echo would slow a wide link for long
+            smoothed = self._byte_time + SMOOTHING * ((round_trip - self.round_trip) / size - self._byte_time)
+            # It has just been this quick. Without the bound, one late echo would slow a wide link for long.
+            self._byte_time = min(smoothed, round_trip / size)
         self._proven_budget = min(max(self._proven_budget, 4 * size), MOST_BUDGET)  # slow start
 
     def retry_after(self, least: float) -> float:
